@@ -1,0 +1,45 @@
+"""Spend a fixed health budget well."""
+
+from healthfolio.core.allocation import Allocation
+from healthfolio.core.conflict import Infeasible
+from healthfolio.core.league import incremental_analysis
+from healthfolio.core.objectives import Effect, NetBenefit, WeightedEffect
+from healthfolio.core.problem import Problem
+from healthfolio.core.rules import (
+    AtLeast,
+    AtMost,
+    Budget,
+    Floor,
+    Interaction,
+    Limit,
+    MustFund,
+    MustNotFund,
+    Requires,
+    Threshold,
+)
+from healthfolio.errors import InputError, SolverError
+from healthfolio.tables.options import read_options
+from healthfolio.version import __version__ as __version__
+
+__all__ = [
+    "Allocation",
+    "AtLeast",
+    "AtMost",
+    "Budget",
+    "Effect",
+    "Floor",
+    "Infeasible",
+    "InputError",
+    "Interaction",
+    "Limit",
+    "MustFund",
+    "MustNotFund",
+    "NetBenefit",
+    "Problem",
+    "Requires",
+    "SolverError",
+    "Threshold",
+    "WeightedEffect",
+    "incremental_analysis",
+    "read_options",
+]

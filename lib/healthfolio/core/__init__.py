@@ -1,0 +1,1 @@
+"""One model: choose a share of each option, to maximise an objective under rules."""

@@ -1,0 +1,138 @@
+"""The most that each budget can buy."""
+
+import heapq
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from healthfolio.core.choices import as_choices
+from healthfolio.core.conflict import explain
+from healthfolio.core.model import Model, optimum
+from healthfolio.core.objectives import Effect
+from healthfolio.core.rules import Budget
+from healthfolio.engines import frontier
+from healthfolio.engines.programme import ROUNDING, TIE, Vector, total
+from healthfolio.progress import progress
+
+MOST_STEPS = 2_000_000
+_MOST_WORK = 250_000_000  # steps times options: a large table gets fewer steps, not a long wait
+_FEWEST_STEPS = 2_000
+
+Point = tuple[float, float, float]  # budget, objective, effect
+
+
+def budget_curve(model: Model, most_steps: int | None, most_solves: int) -> pd.DataFrame:
+    model = _unbudgeted(model)
+    choices = as_choices(model)
+    divisible, indivisible = model.divisible.all(), not model.divisible.any()
+    if choices is not None and all(choices.sets) and (divisible or indivisible):
+        width = 2 if isinstance(model.objective, Effect) else 3
+        sets = [choices.points[members, :width] for members in choices.sets]
+        if divisible:
+            return _table(model, frontier.sum_of_hulls(sets), "corners", 0.0)
+        steps = most_steps or max(_FEWEST_STEPS, min(MOST_STEPS, _MOST_WORK // len(sets)))
+        points, lost = frontier.sum_of_frontiers(sets, steps)
+        return _table(model, points, "steps", lost)
+
+    cheapest = optimum(model.programme.maximising(-model.variables.cost))
+    if cheapest is None:
+        raise explain(model)
+    first = _at_budget(model, total(model.variables.cost, cheapest))
+    last = _solved(model)
+    if divisible:
+        found, lost = _corners_by_solving(model, first, last, most_solves)
+        return _table(model, frontier.corners(_efficient(found)), "corners", lost)
+    if indivisible:
+        found, lost = _steps_by_solving(model, first, last, most_solves)
+        return _table(model, _efficient(found), "steps", lost)
+    grid = np.linspace(first[0], last[0], most_solves)[1:-1]
+    points = _efficient([first, *(_at_budget(model, budget) for budget in progress(grid, "Solving")), last])
+    return _table(model, points, "samples", float(np.diff(points[:, 1]).max(initial=0)))
+
+
+def sampled_curve(model: Model, budgets: Iterable[float]) -> pd.DataFrame:
+    model = _unbudgeted(model)
+    points = []
+    for rule in progress([Budget(budget) for budget in budgets], "Solving"):
+        best = model.with_rules([*model.rules, rule]).proved()
+        points.append((rule.amount, best.objective, best.effect) if best else (rule.amount, np.nan, np.nan))
+    return _table(model, np.array(points).reshape(-1, 3), "samples", 0.0)
+
+
+def _unbudgeted(model: Model) -> Model:
+    return model.without(*(rule for rule in model.rules if isinstance(rule, Budget)))
+
+
+def _table(model: Model, points: Vector, shape: str, error_bound: float) -> pd.DataFrame:
+    if isinstance(model.objective, Effect):
+        table = pd.DataFrame({"budget": points[:, 0], "effect": points[:, 1]})
+    else:
+        table = pd.DataFrame({"budget": points[:, 0], "effect": points[:, 2], "objective": points[:, 1]})
+    table.attrs.update(shape=shape, error_bound=error_bound)
+    return table
+
+
+def _point(model: Model, x: Vector) -> Point:
+    variables = model.variables
+    return total(variables.cost, x), total(model.programme.objective, x), total(variables.effect, x)
+
+
+def _solved(model: Model) -> Point:
+    best = model.proved()
+    assert best is not None
+    return _point(model, model.point(best))
+
+
+def _at_budget(model: Model, budget: float) -> Point:
+    return _solved(model.with_rules([*model.rules, Budget(budget)]))
+
+
+def _efficient(points: list[Point]) -> Vector:
+    array = np.array(points)
+    array = array[frontier.pareto(array[:, 0], array[:, 1])]
+    return array[np.r_[True, np.diff(array[:, 1]) > TIE * np.abs(array[1:, 1])]]
+
+
+def _corners_by_solving(model: Model, first: Point, last: Point, most_solves: int) -> tuple[list[Point], float]:
+    """Between two known points, the point furthest above their chord is a corner. If none is, it is an edge."""
+    found, chords = [first, last], [(first[1] - last[1], first, last)]
+    for _ in progress(range(most_solves), "Solving"):
+        if not chords:
+            break
+        _, left, right = heapq.heappop(chords)
+        if right[0] <= left[0]:
+            continue
+        price = (right[1] - left[1]) / (right[0] - left[0])
+        x = optimum(model.programme.maximising(model.programme.objective - price * model.variables.cost))
+        assert x is not None
+        point = _point(model, x)
+        height = point[1] - left[1] - price * (point[0] - left[0])
+        if height > TIE * (abs(left[1]) + abs(right[1])) and left[0] < point[0] < right[0]:
+            found.append(point)
+            heapq.heappush(chords, (-height, left, point))
+            heapq.heappush(chords, (-height, point, right))
+    return found, -chords[0][0] if chords else 0.0
+
+
+def _steps_by_solving(model: Model, first: Point, last: Point, most_solves: int) -> tuple[list[Point], float]:
+    """Search the gap with the largest rise, halving it until it is clear of steps or solves run out."""
+    hair = 4 * ROUNDING * np.abs(model.variables.cost).sum()
+    # A gap has its rise, the step at each end, and the budget up to which the lower step is known to last.
+    found, gaps = [first, last], [(first[1] - last[1], first, last, first[0])]
+    for _ in progress(range(most_solves), "Solving"):
+        if not gaps:
+            break
+        rise, left, right, flat_until = heapq.heappop(gaps)
+        just_short = right[0] - hair
+        if just_short <= flat_until:
+            continue
+        budget = just_short if flat_until > left[0] else (left[0] + just_short) / 2
+        point = _at_budget(model, budget)
+        if point[0] > left[0] + hair:
+            found.append(point)
+            heapq.heappush(gaps, (left[1] - point[1], left, point, flat_until))
+            left, rise = point, point[1] - right[1]
+        if budget < just_short:
+            heapq.heappush(gaps, (rise, left, right, max(budget, np.nextafter(left[0], np.inf))))
+    return found, -gaps[0][0] if gaps else 0.0

@@ -1,0 +1,126 @@
+"""League tables: options ranked by what they charge for a unit of health."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from healthfolio.core.allocation import Allocation
+from healthfolio.core.choices import NOTHING, Choices, as_choices
+from healthfolio.core.model import Model
+from healthfolio.core.objectives import Effect
+from healthfolio.core.rules import Budget
+from healthfolio.engines import frontier
+from healthfolio.engines.programme import ROUNDING, Vector
+from healthfolio.errors import InputError
+from healthfolio.tables.options import Options
+
+DO_NOTHING = "Do nothing"
+
+
+@dataclass(frozen=True, eq=False)
+class LeagueTable:
+    """Options in the order that a growing budget would buy them."""
+
+    table: pd.DataFrame
+    """A row for each step: ``option``, the option it ``replaces``, the ``cost`` and ``effect`` that it adds,
+    their ``ratio``, ``cumulative_cost``, ``cumulative_effect``, the ``share`` of the step that the budget
+    buys, and its ``status``. Options that are never bought come last, with their own cost and effect."""
+    marginal: str | None
+    """The option on which the last of the money is spent. None if money is left over, or none is spent."""
+    implied_threshold: float | None
+    """The marginal option's cost per unit of effect."""
+
+
+def incremental_analysis(
+    options: pd.DataFrame, *, do_nothing: bool, name: str = "name", cost: str = "cost", effect: str = "effect"
+) -> pd.DataFrame:
+    """Compare mutually exclusive options, each with the next cheapest one on the frontier.
+
+    ``do_nothing`` says whether no cost and no effect is one of the alternatives. It is when the figures
+    are gains over current care, and is not when they are totals and one option must be chosen.
+
+    The result is indexed by option, cheapest first. It has ``cost``, ``effect``, ``status`` (``frontier``,
+    ``dominated`` or ``extendedly dominated``) and, on the frontier, ``incremental_cost``,
+    ``incremental_effect`` and ``icer``. Of identical options, the first by name is on the frontier.
+    """
+    checked = Options(options, name, cost, effect)
+    names, points = checked.names, np.column_stack([checked.cost, checked.effect])
+    if do_nothing and not (points == 0).all(axis=1).any():
+        if DO_NOTHING in names:
+            raise InputError(f"An option is called {DO_NOTHING!r} but has a cost or an effect. Use do_nothing=False.")
+        names, points = [DO_NOTHING, *names], np.vstack([[0, 0], points])
+    table = pd.DataFrame(points, index=pd.Index(names, name="option"), columns=["cost", "effect"])
+    table["status"] = _statuses(points)
+    steps = table[table.status == "frontier"].sort_values("cost")[["cost", "effect"]].diff()
+    table["incremental_cost"], table["incremental_effect"] = steps.cost, steps.effect
+    table["icer"] = steps.cost / steps.effect
+    return table.sort_values(["cost", "effect"], ascending=[True, False])
+
+
+def rankable(model: Model) -> Choices:
+    choices = as_choices(model)
+    if choices is None or not isinstance(model.objective, Effect):
+        raise InputError(
+            "A league table ranks unweighted effect under Budget, Threshold, MustFund, MustNotFund and "
+            "AtMost(1) on groups that do not overlap. For this problem, use solve()."
+        )
+    return choices
+
+
+def league_table(model: Model, choices: Choices, best: Allocation) -> LeagueTable:
+    names, points = [*model.options.names, DO_NOTHING], choices.points[:, :2]
+    solved = np.append(model.point(best), 0)
+    starts, steps = [], []
+    unbought = dict.fromkeys(range(len(model.options)), "ruled out")
+    for members in choices.sets:
+        unbought.update(zip(members, _statuses(points[members]), strict=True))
+        path = [members[i] for i in frontier.hull(*points[members].T)]
+        if path[0] != NOTHING:
+            status = "saves or costs nothing" if NOTHING in members else "required"
+            starts.append((names[path[0]], None, *points[path[0]], math.nan, status))
+        reached = 1.0
+        for old, new in pairwise(path):
+            cost, effect = (points[new] - points[old]).tolist()
+            reached -= 1 - solved[members].sum() if old == NOTHING else solved[old]
+            replaces = None if old == NOTHING else names[old]
+            # Equal ratios are ranked as the solver broke the tie, so that the two always agree.
+            rank = (float(f"{cost / effect:.12g}"), -round(reached, 12))
+            steps.append((rank, (names[new], replaces, cost, effect, cost / effect, "ranked")))
+    ranked = [step for _, step in sorted(steps, key=lambda step: step[0])]
+    rest = [
+        (names[i], None, *points[i], points[i, 0] / points[i, 1] if points[i].prod() > 0 else math.nan, status)
+        for i, status in unbought.items()
+        if i != NOTHING and status != "frontier"
+    ]
+    rest.sort(key=lambda row: math.inf if math.isnan(row[4]) else row[4])
+    table = pd.DataFrame([*starts, *ranked, *rest], columns=["option", "replaces", "cost", "effect", "ratio", "status"])
+    budget = min((rule.amount for rule in model.rules if isinstance(rule, Budget)), default=math.inf)
+    return _spend(table, len(starts), len(ranked), budget)
+
+
+def _spend(table: pd.DataFrame, starts: int, steps: int, budget: float) -> LeagueTable:
+    """Work down the table until the money runs out."""
+    bought = table.iloc[: starts + steps]
+    table.insert(5, "cumulative_cost", bought.cost.expanding().sum())
+    table.insert(6, "cumulative_effect", bought.effect.expanding().sum())
+    cost = bought.cost.to_numpy()[starts:]
+    left_after = budget - table.cumulative_cost.to_numpy()[starts : starts + steps]
+    noise = ROUNDING * bought.cost.abs().cumsum().to_numpy()[starts:]
+    shares = np.where(left_after >= -noise, 1, np.where(left_after + cost <= noise, 0, (left_after + cost) / cost))
+    table.insert(7, "share", np.r_[np.ones(starts), shares, np.zeros(len(table) - starts - steps)])
+    funded = np.flatnonzero(shares > 0)
+    if not len(funded) or left_after[funded[-1]] > noise[funded[-1]]:
+        return LeagueTable(table, None, None)
+    last = table.iloc[starts + funded[-1]]
+    gives_up_a_saving = last.option == DO_NOTHING and pd.notna(last.replaces)
+    return LeagueTable(table, last.replaces if gives_up_a_saving else last.option, float(last.ratio))
+
+
+def _statuses(points: Vector) -> list[str]:
+    statuses = np.full(len(points), "dominated", dtype=object)
+    statuses[frontier.pareto(*points.T)] = "extendedly dominated"
+    statuses[frontier.hull(*points.T)] = "frontier"
+    return statuses.tolist()

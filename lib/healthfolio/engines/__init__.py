@@ -1,0 +1,1 @@
+"""Two engines that know no health economics: a checked solver, and cost-effect frontiers."""

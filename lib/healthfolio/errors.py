@@ -1,0 +1,25 @@
+"""The errors that every layer may raise."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A table, rule or parameter cannot be used. The message names the cause and the place."""
+
+
+class SolverError(RuntimeError):
+    """The solver gave no answer that passed our checks, or ran out of time before it found one."""
+
+
+def suggest(name: str, known: Iterable[str], noun: str) -> str:
+    """A sentence with the nearest known name, or else with what there is to choose from."""
+    choices = list(dict.fromkeys(known))
+    folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(name.casefold(), folded, n=1)
+    if nearest:
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    if not choices:
+        return f"There are no {noun}."
+    more = f" and {len(choices) - 12:,} more" if len(choices) > 12 else ""
+    return f"The {noun} are {', '.join(map(repr, choices[:12]))}{more}."

@@ -1,0 +1,65 @@
+"""What a single cell or typed value means."""
+
+import math
+import re
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from healthfolio.errors import InputError
+
+LARGEST = 1e18  # far above any real budget, and below what the solver takes for infinity
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,_]\d{3})+(\.\d+)?", re.ASCII)
+_FLAGS = {"yes": True, "y": True, "true": True, "1": True, "no": False, "n": False, "false": False, "0": False}
+
+
+def is_blank(cell: Any) -> bool:
+    return not cell.strip() if isinstance(cell, str) else pd.isna(cell) is True
+
+
+def to_number(cell: Any) -> float | None:
+    """The number in a cell, or None if it holds anything else."""
+    if isinstance(cell, str):
+        if not _NUMBER.fullmatch(cell.strip()):
+            return None
+    elif isinstance(cell, bool | np.bool_) or not isinstance(cell, Real | Decimal):
+        return None
+    try:
+        value = float(cell)
+    except OverflowError:
+        return None
+    return value if math.isfinite(value) else None
+
+
+def to_text(cell: Any) -> str:
+    """A cell as a label. A spreadsheet's 1.0 and a text file's 1 are the same label."""
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return str(int(cell))
+    return str(cell)
+
+
+def to_flag(cell: Any) -> bool | None:
+    return _FLAGS.get(to_text(cell).strip().lower())
+
+
+def category(cell: Any) -> str:
+    """The form in which categories are compared, so that ``youth`` and ``Youth`` are one group."""
+    return " ".join(to_text(cell).split()).casefold()
+
+
+def checked_number(value: Any, what: str, *, least: float = -math.inf, positive: bool = False) -> float:
+    """An argument or parameter as a number. Text may group its thousands, as in ``900,000``."""
+    grouped = isinstance(value, str) and _GROUPED.fullmatch(value.strip())
+    result = to_number(re.sub("[,_]", "", value) if grouped else value)
+    if result is None:
+        raise InputError(f"{what} must be a finite number, not {value!r}.")
+    if abs(result) > LARGEST:
+        raise InputError(f"{what} is {value!r}, and the largest number allowed is {LARGEST:g}.")
+    if result < least or (positive and result <= 0):
+        raise InputError(f"{what} must be {'above 0' if positive else f'at least {least:g}'}, not {result:g}.")
+    return result

@@ -1,0 +1,115 @@
+"""A table of options: reading one, and the checked form that the core works on."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from healthfolio.errors import InputError, suggest
+from healthfolio.tables import columns
+from healthfolio.tables.cells import category, to_text
+from healthfolio.tables.reader import FilePath, read_table
+from healthfolio.tables.source import file_of
+
+_TOTALS = {"total", "totals", "grand total", "sum"}
+
+
+def read_options(
+    path: FilePath,
+    *,
+    name: str | None = None,
+    cost: str | None = None,
+    effect: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Read a CSV or xlsx file with a row for each option.
+
+    Give ``name``, ``cost`` or ``effect`` to have that column required and checked now. Otherwise columns
+    with those very names are checked if they are there, and ``Problem`` checks what it uses. Either way a
+    fault raises ``InputError`` with the file, row and column. ``sheet`` picks a workbook's sheet; the
+    default is the first visible one that is not empty.
+    """
+    frame = read_table(path, sheet=sheet, text_columns=[name or "name"])
+    if name or "name" in frame:
+        columns.names(frame, name or "name")
+    for given, usual in ((cost, "cost"), (effect, "effect")):
+        if given or usual in frame:
+            columns.numbers(frame, given or usual)
+    return frame
+
+
+class Options:
+    """Checked options. Arrays are in order of name, so that the order of rows changes no answer."""
+
+    def __init__(self, frame: pd.DataFrame, name: str, cost: str, effect: str) -> None:
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"Options must be a DataFrame, not {type(frame).__name__}. Try read_options(file).")
+        if not len(frame):
+            raise InputError(f"{file_of(frame)} has no options.")
+        if len({name, cost, effect}) < 3:
+            raise InputError(f"Name, cost and effect need a column each, not {name!r}, {cost!r} and {effect!r}.")
+        self.frame = frame.reset_index() if name not in frame and frame.index.name == name else frame.copy()
+        self.name_column, self.cost_column, self.effect_column = name, cost, effect
+        given = columns.names(self.frame, name)
+        self.index = pd.Index(given, name="option")
+        self._order = np.array(sorted(range(len(given)), key=given.__getitem__))
+        self.names = [given[i] for i in self._order]
+        self._positions = {label: i for i, label in enumerate(self.names)}
+        self.cost, self.effect = self.numbers(cost), self.numbers(effect)
+        self._refuse_total()
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def numbers(self, column: str) -> NDArray[np.float64]:
+        return columns.numbers(self.frame, column)[self._order]
+
+    def flags(self, column: str) -> NDArray[np.bool_]:
+        return columns.flags(self.frame, column)[self._order]
+
+    def groups(self, column: str) -> dict[str, NDArray[np.intp]]:
+        """The positions of the options under each label of a column."""
+        labels = self.index if column == self.name_column else columns.categories(self.frame, column)
+        members: dict[str, list[int]] = {}
+        for position, row in enumerate(self._order):
+            members.setdefault(labels[row], []).append(position)
+        ordered = sorted(members, key=lambda label: (len(label) if label.isdigit() else math.inf, label))
+        return {label: np.array(members[label]) for label in ordered}
+
+    def matching(self, column: str, values: Iterable[Any]) -> NDArray[np.bool_]:
+        """Which options have one of these values in a column. A value that none has is taken for a slip."""
+        key = to_text if column == self.name_column else category
+        groups = self.groups(column)
+        by_key = {key(label): members for label, members in groups.items()}
+        chosen = np.zeros(len(self), dtype=bool)
+        for value in values:
+            if key(value) not in by_key:
+                hint = suggest(to_text(value), groups, "values")
+                raise InputError(f"{file_of(self.frame)}, column {column!r}: no option has {value!r}. {hint}")
+            chosen[by_key[key(value)]] = True
+        return chosen
+
+    def positions(self, names: Iterable[Any]) -> list[int]:
+        labels = [to_text(name) for name in names]
+        for label in labels:
+            if label not in self._positions:
+                hint = suggest(label, self.names, "options")
+                raise InputError(f"{file_of(self.frame)} has no option called {label!r}. {hint}")
+        return [self._positions[label] for label in labels]
+
+    def series(self, values: NDArray[Any], name: str) -> pd.Series:
+        """Label values by option, back in the user's order of rows."""
+        restored = np.empty_like(values[: len(self)])
+        restored[self._order] = values[: len(self)]
+        return pd.Series(restored, index=self.index, name=name)
+
+    def _refuse_total(self) -> None:
+        for position, label in enumerate(self.names):
+            if category(label).rstrip(":") in _TOTALS and len(self) > 2:
+                rest = self.cost.sum() - self.cost[position]
+                if math.isclose(self.cost[position], rest, rel_tol=1e-2):
+                    fault = f"{label!r} is the sum of the other rows, and not an option. Remove the row"
+                    columns.refuse(self.frame, self.name_column, [(int(self._order[position]), fault)])

@@ -1,0 +1,96 @@
+"""How amounts are written, in errors and reports alike."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+def tidy(value: float) -> float:
+    """Drop the noise of binary arithmetic, so that 0.1 + 0.2 is 0.3, and the sign of a zero."""
+    return float(f"{value:.15g}") + 0.0
+
+
+def difference(a: float, b: float) -> float:
+    """``a - b`` to the digits that the two of them hold, so that 17.1 - 13.8 is 3.3 and a tie is 0."""
+    size = max(abs(a), abs(b))
+    return round(float(a - b), 12 - math.floor(math.log10(size))) + 0.0 if size else 0.0
+
+
+def number(value: float, decimals: int = 2, *, exact: bool = False) -> str:
+    """Write 1234.5 as ``1,234.5``. Small values keep two significant digits, so none reads as 0.
+
+    ``exact`` keeps every digit, for a limit that would mean something else if it were rounded.
+    """
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    if value != 0:
+        decimals = max(decimals, (14 if exact else 1) - math.floor(math.log10(abs(value))))
+    text = f"{abs(value):,.{decimals}f}"
+    if "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return f"−{text}" if value < 0 else text
+
+
+def percent(share: float) -> str:
+    """Write a share as ``41.9%``. Only 0 reads as 0%, and only 1 as 100%."""
+    text = f"{number(100 * share, 1)}%"
+    return "over 99.9%" if text == "100%" and share < 1 else text
+
+
+def listing(words: Iterable[str], most: int = 12) -> str:
+    """Join words as ``A, B and C``, with semicolons if any of them has a comma of its own."""
+    items = list(words)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} others"]
+    if len(items) <= 1:
+        return "".join(items) or "none"
+    if any(", " in item for item in items):
+        return "; ".join(items[:-1]) + "; and " + items[-1]
+    return ", ".join(items[:-1]) + " and " + items[-1]
+
+
+def count(n: int, noun: str) -> str:
+    """``1 option``, ``2 options``, ``no options``."""
+    return f"1 {noun}" if n == 1 else f"{f'{n:,}' if n else 'no'} {noun}s"
+
+
+@dataclass(frozen=True)
+class Units:
+    """The labels for money and for health. They change no result."""
+
+    currency: str = ""
+    effect: str = "units of effect"
+
+    def money(self, value: float, *, exact: bool = False) -> str:
+        """``$894,000``, ``−$57.35`` or ``UGX 1,200``."""
+        digits = number(abs(value), exact=exact)
+        if len(digits.partition(".")[2]) == 1:
+            digits += "0"
+        space = " " if self.currency[-1:].isalpha() else ""
+        return f"{'−' if value < 0 else ''}{self.currency}{space}{digits}"
+
+    def health(self, value: float) -> str:
+        """``17.1 QALYs`` or ``1 QALY``."""
+        digits = number(value)
+        return f"{digits} {self.one_effect if digits == '1' else self.effect}"
+
+    def price(self, value: float) -> str:
+        """``$81,746`` or ``$57.35``: a cost per unit of effect, with cents only where they matter."""
+        return self.money(round(value) if abs(value) >= 1000 else value)
+
+    def ratio(self, value: float) -> str:
+        """``$81,746 per QALY``."""
+        return f"{self.price(value)} per {self.one_effect}"
+
+    @property
+    def one_effect(self) -> str:
+        """The singular of the effect's label: ``DALY averted`` for ``DALYs averted``."""
+        words = self.effect.split(" ")
+        for place, word in enumerate(words):
+            if word.lower() == "lives":
+                words[place] = word[:2] + "fe"
+                break
+            if word.endswith("s") and not word.endswith(("ss", "us", "is", "diabetes", "measles")):
+                words[place] = word[:-3] + "y" if word.endswith("ies") else word[:-1]
+                break
+        return " ".join(words)

@@ -1,0 +1,109 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+import healthfolio as hf
+from healthfolio.tables.cells import checked_number
+from healthfolio.tables.settings import parse_yaml
+
+
+def save(folder, text, suffix=".csv"):
+    path = folder / f"plan{suffix}"
+    if suffix == ".csv":
+        path.write_text(text, encoding="utf-8")
+    else:
+        book = openpyxl.Workbook()
+        for line in text.splitlines():
+            book.active.append([int(cell) if cell.isdigit() else cell or None for cell in line.split(",")])
+        book.save(path)
+    return path
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,cots,effect\na,1,2", "row 1: there is no column 'cost'. Did you mean 'cots'"),
+        ("name,cost,effect\na,1,2\n\nb,,2", "row 4, column 'cost': the cell is blank"),
+        ("name,cost,effect\na,1,2\nb,1,lots", "row 3, column 'effect': 'lots' is not a plain number"),
+        ("name,cost,effect\na,inf,2", "row 2, column 'cost': 'inf' is not"),
+        ("name,cost,effect\na,nan,2", "row 2, column 'cost': 'nan' is not"),
+        ("name,cost,effect\na,1e30,2", "row 2, column 'cost': 1e.30 is past the limit"),
+        ("name,cost,effect\na,1,2\nb,1,2\na ,1,2", "row 4, column 'name': 'a' is a duplicate of the name in row 2"),
+        ("name,cost,effect\n,1,2", "row 2, column 'name': the cell is blank"),
+        ("name,cost,cost\na,1,2", "row 1, column 3: more than one column is called 'cost'"),
+        ("name,cost,,effect\na,1,7,2", "row 1, column 3: the column has no name"),
+        ("name,cost,effect\na,1,2\nb,2,2\nTotal,3,4", "row 4, column 'name': 'Total' is the sum"),
+        ("name,cost,effect", "at least one row"),
+    ],
+)
+def test_a_fault_names_the_file_row_and_column(tmp_path, suffix, text, message):
+    with pytest.raises(hf.InputError, match=f"plan{suffix}.*{message}"):
+        hf.Problem(hf.read_options(save(tmp_path, text, suffix)))
+
+
+@pytest.mark.parametrize(
+    ("content", "suffix", "message"),
+    [
+        (b"name,cost,effect\na,450,000,2", ".csv", "row 2: it has 4 cells"),
+        (b"name,cost,effect,note\na,450,000,2,", ".csv", "row 2: it has 5 cells"),
+        (b'name,cost,effect\n"a,1,2\nb,1,2', ".csv", "row 2: not valid CSV"),
+        (b"name;cost;effect\na;1;2", ".csv", "semicolons"),
+        ("name,cost,effect\ncafé,1,2".encode("cp1252"), ".csv", "line 2: the text is not UTF-8"),
+        (b"not a workbook", ".xlsx", "not a readable"),
+        (b"", ".xls", "Save it as .xlsx"),
+    ],
+)
+def test_an_unreadable_file_says_why(tmp_path, content, suffix, message):
+    (tmp_path / f"plan{suffix}").write_bytes(content)
+    with pytest.raises(hf.InputError, match=message):
+        hf.read_options(tmp_path / f"plan{suffix}")
+
+
+def test_a_missing_file_or_a_folder(tmp_path):
+    with pytest.raises(hf.InputError, match="no such file"):
+        hf.read_options(tmp_path / "absent.csv")
+    with pytest.raises(hf.InputError, match="cannot be read"):
+        hf.read_options(tmp_path)
+
+
+def test_a_workbook_reads_as_its_csv_does(tmp_path, programmes):
+    with pd.ExcelWriter(tmp_path / "plan.xlsx") as book:
+        programmes.to_excel(book, sheet_name="All", index=False)
+        programmes.head(3).to_excel(book, sheet_name="Few", index=False)
+    pd.testing.assert_frame_equal(hf.read_options(tmp_path / "plan.xlsx"), programmes)
+    assert len(hf.read_options(tmp_path / "plan.xlsx", sheet="Few")) == 3
+    with pytest.raises(hf.InputError, match="Did you mean 'Few'"):
+        hf.read_options(tmp_path / "plan.xlsx", sheet="few")
+
+
+def test_labels_stay_as_they_were_written(tmp_path):
+    options = hf.read_options(save(tmp_path, "\ufeffname,code,cost,effect\nNA,007,1,2\n1.10,010,1,2\nNone,011,1,2"))
+    assert (list(options.name), list(options.code)) == (["NA", "1.10", "None"], ["007", "010", "011"])
+
+
+def test_a_row_number_follows_its_record_or_is_not_claimed(tmp_path):
+    options = hf.read_options(save(tmp_path, "name,cost,effect,hours\na,1,2,x\nb,1,2,3"))[::-1]
+    with pytest.raises(hf.InputError, match="row 2, column 'hours'"):
+        hf.Problem(options).add(hf.Limit("hours", 1))
+    with pytest.raises(hf.InputError, match="the row with index 1, column 'hours'"):
+        hf.Problem(options.reset_index(drop=True)).add(hf.Limit("hours", 1))
+
+
+@pytest.mark.parametrize("text", ["900,000", "900_000", "9e5", " 900000.0"])
+def test_typed_numbers(text):
+    assert checked_number(text, "budget") == 900_000
+
+
+@pytest.mark.parametrize("text", ["9,00", "0,900", "900k", "", "1e999"])
+def test_typed_numbers_that_would_be_a_guess(text):
+    with pytest.raises(hf.InputError):
+        checked_number(text, "budget")
+
+
+def test_yaml_values_are_left_as_text():
+    assert parse_yaml("a: [no, 010, 1e3]\nb:", "f") == {"a": ["no", "010", "1e3"], "b": None}
+    with pytest.raises(hf.InputError, match="f, line 2: 'a' is given twice"):
+        parse_yaml("a: 1\na: 2", "f")
+    with pytest.raises(hf.InputError, match="not valid YAML"):
+        parse_yaml("a: [1", "f")
