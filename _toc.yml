@@ -1,0 +1,24 @@
+format: jb-book
+root: book/introduction.md
+parts:
+  - caption: Part I. Six decision rules
+    chapters:
+      - file: book/decision-rules/rule-1-league-table.ipynb
+      - file: book/decision-rules/rule-2-indivisible.ipynb
+      - file: book/decision-rules/rule-3-regional-equity.ipynb
+      - file: book/decision-rules/rule-4-youth-services.ipynb
+      - file: book/decision-rules/rule-5-weighted-qalys.ipynb
+      - file: book/decision-rules/rule-6-interactions.ipynb
+      - file: book/decision-rules/comparing-rules.ipynb
+  - caption: End matter
+    chapters:
+      - file: book/glossary.md
+      - file: book/bibliography.md
+  - caption: Reference
+    chapters:
+      - file: book/reference/data.md
+      - file: book/reference/command-line.md
+      - file: book/reference/api.md
+      - file: book/reference/limits.md
+      - file: book/reference/benchmarks.md
+      - file: book/reference/contributing.md

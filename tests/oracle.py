@@ -42,7 +42,10 @@ def random_options(rng, most=7):
 
 def random_rules(rng, options, indivisible):
     names = list(options.name)
-    scope = lambda: rng.choice([{}, {"per": "region"}, {"where": {"kind": "x"}}, {"per": "region", "where": {"kind": "x"}}])  # noqa: E731
+
+    def scope():
+        return rng.choice([{}, {"per": "region"}]) | rng.choice([{}, {"where": {"kind": "x"}}])
+
     pool = [
         hf.Limit("hours", rng.randint(2, 14), **scope()),
         hf.Floor("hours", rng.randint(0, 6), **scope()),
@@ -56,7 +59,9 @@ def random_rules(rng, options, indivisible):
     ]
     for _ in range(2 if len(indivisible) > 1 else 0):
         members = rng.sample(indivisible, rng.randint(2, min(3, len(indivisible))))
-        pool.append(hf.Interaction(members, rng.randint(-5, 5) / 10, rng.randint(-5, 5) / 10, rng.choice([1, 3])))
+        pool.append(
+            hf.Interaction(members, rng.randint(-5, 5) / 10, rng.randint(-5, 5) / 10, rng.choice([1, 3]))
+        )
     return [hf.Budget(rng.randint(0, 30) / 10), *rng.sample(pool, rng.randint(0, 4))]
 
 
@@ -70,9 +75,13 @@ class RandomCase:
         self.names = list(self.options.name)
         share = {"indivisible": 0, "mixed": 0.5, "divisible": 1}[kind]
         self.divisible = [name for name in self.names if rng.random() < share]
-        self.rules = random_rules(rng, self.options, [name for name in self.names if name not in self.divisible])
+        self.rules = random_rules(
+            rng, self.options, [name for name in self.names if name not in self.divisible]
+        )
         self.objective = rng.choice([hf.Effect(), hf.Effect(), hf.WeightedEffect("weight"), hf.NetBenefit(2)])
-        self.problem = hf.Problem(self.options, divisible=self.divisible, objective=self.objective).add(*self.rules)
+        self.problem = hf.Problem(self.options, divisible=self.divisible, objective=self.objective).add(
+            *self.rules
+        )
 
     def value(self, cost, effect, weight):
         if isinstance(self.objective, hf.NetBenefit):
@@ -104,7 +113,11 @@ class RandomCase:
             elif isinstance(rule, hf.Limit | hf.Floor | hf.AtLeast | hf.AtMost):
                 counting = isinstance(rule, hf.AtLeast | hf.AtMost)
                 for region in {r["region"] for r in self.records} if rule.per else [None]:
-                    rows = [r for r in self.records if region in (None, r["region"]) and (not rule.where or r["kind"] == "x")]
+                    rows = [
+                        r
+                        for r in self.records
+                        if region in (None, r["region"]) and (not rule.where or r["kind"] == "x")
+                    ]
                     used = sum(shares[r["name"]] * (1 if counting else r["hours"]) for r in rows)
                     margin = exact(rule.n if counting else rule.amount) - used
                     yield margin if isinstance(rule, hf.Limit | hf.AtMost) else -margin
@@ -115,7 +128,11 @@ class RandomCase:
             elif isinstance(rule, hf.Requires):
                 yield shares[rule.prerequisite] - shares[rule.option]
             elif isinstance(rule, hf.Threshold):
-                poor = [r for r in self.records if exact(rule.amount) * exact(r["effect"]) - exact(r["cost"]) < -1e-12]
+                poor = [
+                    r
+                    for r in self.records
+                    if exact(rule.amount) * exact(r["effect"]) - exact(r["cost"]) < -1e-12
+                ]
                 yield from (-shares[r["name"]] for r in poor)
 
     def portfolios(self, rules=None):

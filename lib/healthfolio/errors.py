@@ -12,6 +12,10 @@ class SolverError(RuntimeError):
     """The solver gave no answer that passed our checks, or ran out of time before it found one."""
 
 
+class PublishingError(RuntimeError):
+    """A chapter or the book failed for a reason other than the user's input."""
+
+
 def suggest(name: str, known: Iterable[str], noun: str) -> str:
     """A sentence with the nearest known name, or else with what there is to choose from."""
     choices = list(dict.fromkeys(known))

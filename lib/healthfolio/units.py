@@ -5,9 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 
-def tidy(value: float) -> float:
-    """Drop the noise of binary arithmetic, so that 0.1 + 0.2 is 0.3, and the sign of a zero."""
-    return float(f"{value:.15g}") + 0.0
+def tidy(value: float, size: float = 0.0) -> float:
+    """Drop the noise of binary arithmetic, so that 0.1 + 0.2 is 0.3. ``size`` is that of the terms summed.
+
+    A value that is not within noise of a short decimal is left alone, so it can still serve as a limit.
+    """
+    size = max(size, abs(value))
+    rounded = round(float(value), 14 - math.floor(math.log10(size))) if size else 0.0
+    return (rounded if abs(rounded - value) <= 2.0**-52 * size else float(value)) + 0.0
 
 
 def difference(a: float, b: float) -> float:

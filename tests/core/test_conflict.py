@@ -40,7 +40,10 @@ def test_the_explanation_is_in_the_users_words(whole):
     conflict = conflict_of(whole.add(hf.AtLeast(1, per="region"), youth, hf.MustNotFund("C")))
     lines = str(conflict).splitlines()
     assert lines[1] == "- Budget: spend at most $900,000. Raising it to $975,000 would do."
-    assert "- The minister's pledge: fund at least 3 options where audience is Youth. Lowering it to 2 would do." in lines
+    assert (
+        "- The minister's pledge: fund at least 3 options where audience is Youth. Lowering it to 2 would do."
+        in lines
+    )
     assert "waiving it for region" in str(conflict)
     assert len(lines) == 4
     assert str(pickle.loads(pickle.dumps(conflict))) == str(conflict)

@@ -31,7 +31,9 @@ def test_every_step_matches_enumeration(seed):
             steps.append((cost, value))
     curve = case.problem.budget_curve()
     assert curve.attrs == {"shape": "steps", "error_bound": 0}
-    np.testing.assert_allclose(np.c_[curve.budget, curve.get("objective", curve.effect)], steps[::-1], atol=1e-12)
+    np.testing.assert_allclose(
+        np.c_[curve.budget, curve.get("objective", curve.effect)], steps[::-1], atol=1e-12
+    )
 
 
 @pytest.mark.parametrize("kind", ["divisible", "mixed"])
@@ -75,3 +77,10 @@ def test_given_budgets_are_solved_one_by_one(whole):
 def test_equal_ratios_make_no_corner():
     curve = hf.Problem(table([0.1, 0.2, 0.7], [0.3, 0.6, 0.7]), divisible=True).budget_curve()
     assert curve.to_numpy().tolist() == [[0, 0], [0.3, 0.9], [1, 1.6]]
+
+
+def test_a_steps_budget_buys_it_when_costs_are_not_short_decimals():
+    rng = np.random.default_rng(2)
+    problem = hf.Problem(table(rng.uniform(1, 100, 200), rng.uniform(1, 10, 200), name=range(200)))
+    curve = problem.budget_curve().tail(25)
+    assert list(problem.budget_curve(curve.budget).effect) == pytest.approx(list(curve.effect), rel=1e-12)

@@ -17,7 +17,9 @@ def test_working_down_the_table_matches_the_solver(exclusive, seed):
     problem = hf.Problem(random_options(rng), divisible=True).add(*rules)
     league, allocation = problem.league_table(), problem.solve()
     rows = league.table
-    assert (rows.share @ rows.effect, rows.share @ rows.cost) == pytest.approx((allocation.effect, allocation.cost))
+    assert (rows.share @ rows.effect, rows.share @ rows.cost) == pytest.approx(
+        (allocation.effect, allocation.cost)
+    )
     if league.marginal is not None:
         assert league.implied_threshold == pytest.approx(1 / problem.shadow_prices(rules[0]).price_below[0])
     if not exclusive:
@@ -32,7 +34,11 @@ def test_statuses_follow_their_definitions(seed):
     statuses = hf.incremental_analysis(options, do_nothing=False).status
     for name, (c, e) in points.items():
         others = sorted(point for other, point in points.items() if other != name)
-        mixes = (e1 + (e2 - e1) * (c - c1) / (c2 - c1) for (c1, e1), (c2, e2) in itertools.combinations(others, 2) if c1 < c < c2)
+        mixes = (
+            e1 + (e2 - e1) * (c - c1) / (c2 - c1)
+            for (c1, e1), (c2, e2) in itertools.combinations(others, 2)
+            if c1 < c < c2
+        )
         if any(cost <= c and effect >= e for cost, effect in others):
             assert statuses[name] == "dominated"
         else:

@@ -14,7 +14,9 @@ def test_shadow_prices_are_the_slopes_of_an_independent_solve(seed):
     assume(case.portfolios())
     best = case.portfolios()[0][0]
     for rule in case.rules:
-        if isinstance(rule, hf.Budget) or (isinstance(rule, hf.Limit | hf.Floor | hf.AtLeast | hf.AtMost) and not rule.per):
+        if isinstance(rule, hf.Budget) or (
+            isinstance(rule, hf.Limit | hf.Floor | hf.AtLeast | hf.AtMost) and not rule.per
+        ):
             prices = case.problem.shadow_prices(rule).iloc[0]
             for step, price in ((-1e-4, prices.price_below), (1e-4, prices.price_above)):
                 moved = replace(rule, **{rule.bound_field: prices.limit + step})
@@ -49,4 +51,6 @@ def test_rule_costs_match_enumeration(seed):
         others = list(case.rules)
         others.remove(rule)
         freed = case.portfolios(others)
-        assert lost == pytest.approx(freed[0][0] - case.portfolios()[0][0] if freed else math.nan, nan_ok=True)
+        assert lost == pytest.approx(
+            freed[0][0] - case.portfolios()[0][0] if freed else math.nan, nan_ok=True
+        )

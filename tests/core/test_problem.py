@@ -37,7 +37,9 @@ def test_the_order_of_rows_and_rules_never_picks_between_ties(divisible):
     answers = set()
     for seed in range(8):
         shuffled = options.sample(frac=1, random_state=seed)
-        allocation = hf.Problem(shuffled, divisible=divisible).add(*random.Random(seed).sample(rules, 4)).solve()
+        allocation = (
+            hf.Problem(shuffled, divisible=divisible).add(*random.Random(seed).sample(rules, 4)).solve()
+        )
         assert list(allocation.shares.index) == list(shuffled.name)
         answers.add(tuple(allocation.shares.sort_index()))
     assert len(answers) == 1
@@ -73,7 +75,11 @@ def test_a_cent_short_cannot_buy_the_portfolio(programmes):
 def test_billions_do_not_hide_an_overspend_on_trifles():
     options = table([1e11, *[1] * 25], [1e3, *range(1, 26)])
     allocation = hf.Problem(options).add(hf.Budget(1e11 + 10)).solve()
-    assert (allocation.status, allocation.cost, allocation.effect) == ("optimal", 1e11 + 10, 1e3 + sum(range(16, 26)))
+    assert (allocation.status, allocation.cost, allocation.effect) == (
+        "optimal",
+        1e11 + 10,
+        1e3 + sum(range(16, 26)),
+    )
 
 
 def test_effects_that_tie_in_decimals_tie():
@@ -87,13 +93,20 @@ def test_an_option_exactly_on_the_threshold_is_allowed():
 
 def test_names_that_nearly_collide_stay_apart():
     names = ["a b", "a-b", "a_b", "A b", "café", "cafe", "$x$", "1"]
-    allocation = hf.Problem(table([1] * 8, range(1, 9), name=names)).add(hf.Budget(3), hf.MustFund("a-b")).solve()
+    allocation = (
+        hf.Problem(table([1] * 8, range(1, 9), name=names)).add(hf.Budget(3), hf.MustFund("a-b")).solve()
+    )
     assert list(allocation.funded.index) == ["a-b", "$x$", "1"]
 
 
 def test_a_run_cut_short_is_not_optimal_and_gives_its_gap():
     weights = np.random.default_rng(0).integers(1, 1000, (250, 30))
-    options = table(weights[:, 0], weights.mean(axis=1) + 100, name=range(250), **{f"w{k}": w for k, w in enumerate(weights.T)})
+    options = table(
+        weights[:, 0],
+        weights.mean(axis=1) + 100,
+        name=range(250),
+        **{f"w{k}": w for k, w in enumerate(weights.T)},
+    )
     problem = hf.Problem(options).add(*(hf.Limit(f"w{k}", 30_000) for k in range(30)))
     for seconds in (1e-6, 0.5):
         allocation = problem.solve(time_limit=seconds)
@@ -124,11 +137,16 @@ def test_net_benefit_in_health_is_the_same_choice(whole):
 
 def test_groups_that_differ_in_case_are_one_group():
     options = table([1, 1, 1], [1, 2, 3], audience=["Youth", "youth ", "Adult"])
-    assert funded(hf.Problem(options).add(hf.Budget(2), hf.AtLeast(2, where={"audience": "YOUTH"})).solve()) == "ab"
+    assert (
+        funded(hf.Problem(options).add(hf.Budget(2), hf.AtLeast(2, where={"audience": "YOUTH"})).solve())
+        == "ab"
+    )
 
 
 def test_a_limit_by_group_counts_an_interaction_within_the_group(programmes):
-    problem = hf.Problem(programmes).add(hf.Interaction(["A", "B"], cost=-200_000), hf.Limit("cost", 335_000, per="region"))
+    problem = hf.Problem(programmes).add(
+        hf.Interaction(["A", "B"], cost=-200_000), hf.Limit("cost", 335_000, per="region")
+    )
     assert funded(problem.solve()).startswith("AB")
 
 
@@ -147,12 +165,21 @@ def test_a_limit_by_group_counts_an_interaction_within_the_group(programmes):
         (lambda p: p.add(hf.Budget(True)), "finite number"),
         (lambda p: p.add([hf.Budget(1)]), "takes rules"),
         (lambda p: p.add(hf.Interaction("AB")), "two or more"),
-        (lambda p: p.add(hf.Interaction(["A", "C"], 5), hf.Limit("cost", 1, per="region")), "some but not all"),
-        (lambda p: hf.Problem(p.options, divisible=["A"]).add(hf.Interaction(["A", "B"])), "indivisible options only"),
+        (
+            lambda p: p.add(hf.Interaction(["A", "C"], 5), hf.Limit("cost", 1, per="region")),
+            "some but not all",
+        ),
+        (
+            lambda p: hf.Problem(p.options, divisible=["A"]).add(hf.Interaction(["A", "B"])),
+            "indivisible options only",
+        ),
         (lambda p: hf.Problem(p.options, divisible=1), "divisible must be"),
         (lambda p: hf.Problem(p.options.iloc[:0]), "no options"),
         (lambda p: hf.Problem("file.csv"), "read_options"),
-        (lambda p: p.maximise(hf.WeightedEffect("priority", {"Low": 1, "High": 2})), "row 3.*'Medium' has no weight"),
+        (
+            lambda p: p.maximise(hf.WeightedEffect("priority", {"Low": 1, "High": 2})),
+            "row 3.*'Medium' has no weight",
+        ),
         (lambda p: p.maximise(hf.WeightedEffect("priority", {"Low": -1})), "at least 0"),
         (lambda p: p.maximise("effect"), "objective must be"),
         (lambda p: p.without(hf.Budget(1)), "no rule"),
@@ -170,3 +197,17 @@ def test_importing_the_package_loads_no_notebook_tool():
     heavy = "{'matplotlib', 'papermill', 'jupytext', 'IPython', 'sphinx', 'nbformat'}"
     code = f"import sys, healthfolio, healthfolio.publishing.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@given(seeds)
+def test_a_reported_cost_serves_as_a_budget(seed):
+    problem = hf.Problem(table(np.random.default_rng(seed).uniform(1, 100, 4), [1] * 4))
+    assert problem.add(hf.Budget(problem.solve().cost)).solve().effect == 4
+
+
+def test_a_portfolio_of_ones_own_is_evaluated(whole):
+    problem = whole.add(hf.Interaction(["A", "B"], cost=-200_000, effect=1))
+    within, over = problem.evaluate({"A": 1, "B": 1}), problem.evaluate({"C": 1, "I": 1})
+    assert (within.cost, within.effect, within.status, over.status) == (335_000, 6, "feasible", "infeasible")
+    with pytest.raises(hf.InputError, match="'A' must be 0 or 1"):
+        problem.evaluate({"A": 0.5})

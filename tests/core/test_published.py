@@ -40,7 +40,8 @@ def test_rule_2(whole):
 
 
 @pytest.mark.parametrize(
-    ("rule", "expected", "loss"), [(REGIONS, ("BEFHJ", 860_000, 13.8), 3.3), (YOUTH, ("DFHJ", 890_000, 14.7), 2.4)]
+    ("rule", "expected", "loss"),
+    [(REGIONS, ("BEFHJ", 860_000, 13.8), 3.3), (YOUTH, ("DFHJ", 890_000, 14.7), 2.4)],
 )
 def test_rules_3_and_4(whole, rule, expected, loss):
     assert summary(whole.add(rule).solve()) == expected
@@ -52,7 +53,11 @@ def test_rules_3_and_4_together(whole, programmes):
         whole.add(REGIONS, YOUTH).solve()
     assert set(caught.value.rules) == {hf.Budget(900_000), REGIONS, YOUTH}
     assert caught.value.relaxations[0].amount == 975_000
-    assert summary(hf.Problem(programmes).add(hf.Budget(975_000), REGIONS, YOUTH).solve()) == ("BDFHJ", 975_000, 16.7)
+    assert summary(hf.Problem(programmes).add(hf.Budget(975_000), REGIONS, YOUTH).solve()) == (
+        "BDFHJ",
+        975_000,
+        16.7,
+    )
 
 
 @pytest.mark.parametrize(
@@ -84,14 +89,18 @@ def test_petersens_capital_budgeting_problems(outside):
 
 
 def test_dampacks_incremental_analysis(outside):
-    means = {key: pd.read_csv(outside / f"cdiff/psa_cdiff_{key}.csv").mean() for key in ("cost", "effectiveness")}
+    means = {
+        key: pd.read_csv(outside / f"cdiff/psa_cdiff_{key}.csv").mean() for key in ("cost", "effectiveness")
+    }
     options = pd.DataFrame(means).rename_axis("name")
     expected = pd.read_csv(outside / "cdiff/cdiff_icers.csv", index_col="Strategy")
     ours = hf.incremental_analysis(options, do_nothing=False, effect="effectiveness").loc[expected.index]
     codes = {"frontier": "ND", "dominated": "D", "extendedly dominated": "ED"}
     assert list(ours.status.map(codes)) == list(expected.Status)
     np.testing.assert_allclose(
-        ours[["incremental_cost", "incremental_effect", "icer"]], expected[["Inc_Cost", "Inc_Effect", "ICER"]], rtol=1e-8
+        ours[["incremental_cost", "incremental_effect", "icer"]],
+        expected[["Inc_Cost", "Inc_Effect", "ICER"]],
+        rtol=1e-8,
     )
 
 

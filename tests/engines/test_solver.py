@@ -15,7 +15,9 @@ from tests.oracle import seeds
 def programme(values, rows, limits, integer=True):
     n = len(values)
     matrix = sparse.csr_array(np.array(rows) / 100)
-    return Programme(np.array(values) / 1000, matrix, np.array(limits) / 100, np.zeros(n), np.ones(n), np.full(n, integer))
+    return Programme(
+        np.array(values) / 1000, matrix, np.array(limits) / 100, np.zeros(n), np.ones(n), np.full(n, integer)
+    )
 
 
 def assert_matches_enumeration(values, rows, limits):
@@ -35,12 +37,25 @@ def assert_matches_enumeration(values, rows, limits):
 def test_budgets_within_a_cent_of_a_portfolio(seed):
     rng = np.random.default_rng(seed)
     n = rng.integers(2, 12)
-    billions_and_trifles = np.where(rng.random(n) < 0.4, 1e13 + rng.integers(0, 3, n), 100 * rng.integers(1, 10, n))
-    costs = rng.choice([10 ** rng.uniform(2, 13, n), billions_and_trifles, 1e12 + rng.integers(0, 50, n), rng.uniform(1e6, 1e8, n)])
-    values = rng.choice([10 ** rng.uniform(0, 10, n), 100 * rng.integers(0, 5, n), costs * rng.uniform(0.9, 1.1, n) / 1e3])
+    billions_and_trifles = np.where(
+        rng.random(n) < 0.4, 1e13 + rng.integers(0, 3, n), 100 * rng.integers(1, 10, n)
+    )
+    costs = rng.choice(
+        [
+            10 ** rng.uniform(2, 13, n),
+            billions_and_trifles,
+            1e12 + rng.integers(0, 50, n),
+            rng.uniform(1e6, 1e8, n),
+        ]
+    )
+    values = rng.choice(
+        [10 ** rng.uniform(0, 10, n), 100 * rng.integers(0, 5, n), costs * rng.uniform(0.9, 1.1, n) / 1e3]
+    )
     costs, values = (np.round(a) * np.where(rng.random(n) < 0.12, -1, 1) for a in (costs, values))
     rows = [costs, rng.permutation(costs)][: rng.integers(1, 3)]
-    assert_matches_enumeration(values, rows, [row[rng.random(n) < 0.5].sum() + rng.integers(-1, 2) for row in rows])
+    assert_matches_enumeration(
+        values, rows, [row[rng.random(n) < 0.5].sum() + rng.integers(-1, 2) for row in rows]
+    )
 
 
 def test_a_cent_on_the_edge_of_the_tolerance_does_not_discard_good_answers():
@@ -49,7 +64,9 @@ def test_a_cent_on_the_edge_of_the_tolerance_does_not_discard_good_answers():
 
 def test_costs_that_differ_only_in_their_last_digits():
     costs = 10**12 + np.array([33, 8, 32, 38, 22, 17, 15, 45, 32, 1, 45])
-    assert_matches_enumeration([757, 849, 966, 644, 486, 249, 41, 560, -808, -80, -196], [costs], [3 * 10**12 + 56])
+    assert_matches_enumeration(
+        [757, 849, 966, 644, 486, 249, 41, 560, -808, -80, -196], [costs], [3 * 10**12 + 56]
+    )
 
 
 @given(seeds)

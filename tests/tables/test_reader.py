@@ -29,7 +29,10 @@ def save(folder, text, suffix=".csv"):
         ("name,cost,effect\na,inf,2", "row 2, column 'cost': 'inf' is not"),
         ("name,cost,effect\na,nan,2", "row 2, column 'cost': 'nan' is not"),
         ("name,cost,effect\na,1e30,2", "row 2, column 'cost': 1e.30 is past the limit"),
-        ("name,cost,effect\na,1,2\nb,1,2\na ,1,2", "row 4, column 'name': 'a' is a duplicate of the name in row 2"),
+        (
+            "name,cost,effect\na,1,2\nb,1,2\na ,1,2",
+            "row 4, column 'name': 'a' is a duplicate of the name in row 2",
+        ),
         ("name,cost,effect\n,1,2", "row 2, column 'name': the cell is blank"),
         ("name,cost,cost\na,1,2", "row 1, column 3: more than one column is called 'cost'"),
         ("name,cost,,effect\na,1,7,2", "row 1, column 3: the column has no name"),
@@ -78,7 +81,9 @@ def test_a_workbook_reads_as_its_csv_does(tmp_path, programmes):
 
 
 def test_labels_stay_as_they_were_written(tmp_path):
-    options = hf.read_options(save(tmp_path, "\ufeffname,code,cost,effect\nNA,007,1,2\n1.10,010,1,2\nNone,011,1,2"))
+    options = hf.read_options(
+        save(tmp_path, "\ufeffname,code,cost,effect\nNA,007,1,2\n1.10,010,1,2\nNone,011,1,2")
+    )
     assert (list(options.name), list(options.code)) == (["NA", "1.10", "None"], ["007", "010", "011"])
 
 

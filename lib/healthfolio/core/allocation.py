@@ -22,8 +22,9 @@ class Allocation:
     """The value of what was maximised."""
     status: str
     """``optimal`` only when proved. Otherwise ``time_limit``, or ``feasible`` if rounding defeated the proof."""
-    gap: float = 0.0
-    """How far short of the best the objective could be, as a share of the larger of it and its bound."""
+    gap: float | None = 0.0
+    """How far short of the best the objective could be, as a share of the larger of it and its bound.
+    None for a portfolio that was only evaluated."""
 
     @property
     def funded(self) -> pd.Series:
@@ -36,6 +37,8 @@ class Allocation:
         return {"funded": self.funded.to_dict(), **totals}
 
     def __repr__(self) -> str:
-        names = listing(name if share == 1 else f"{percent(share)} of {name}" for name, share in self.funded.items())
-        status = self.status if self.status == "optimal" else f"{self.status}, gap {percent(self.gap)}"
+        names = listing(
+            name if share == 1 else f"{percent(share)} of {name}" for name, share in self.funded.items()
+        )
+        status = f"{self.status}, gap {percent(self.gap)}" if self.gap else self.status
         return f"<Allocation ({status}): {names}; cost {number(self.cost)}; effect {number(self.effect)}>"

@@ -16,8 +16,10 @@ from healthfolio.units import difference
 
 def next_best(model: Model, best: Allocation, n: int) -> list[Allocation]:
     if model.divisible.all():
-        raise InputError("With only divisible options there is no next best portfolio. Use forcing_costs() instead.")
-    indivisible = model.variables.padded(~model.divisible) > 0
+        raise InputError(
+            "With only divisible options there is no next best portfolio. Use forcing_costs() instead."
+        )
+    indivisible = model.variables.padded(np.where(model.divisible, 0.0, 1.0)) > 0
     programme, found = model.programme, [best]
     for _ in progress(range(n), "Ranking portfolios"):
         programme = programme.excluding(model.point(found[-1]), indivisible)
@@ -34,7 +36,11 @@ def forcing_costs(model: Model, best: Allocation, names: Sequence[str]) -> pd.Da
         if x[position] == share:
             return 0.0
         forced = optimum(programme.fixing(np.arange(len(x)) == position, share))
-        return math.inf if forced is None else max(0.0, difference(best.objective, total(programme.objective, forced)))
+        return (
+            math.inf
+            if forced is None
+            else max(0.0, difference(best.objective, total(programme.objective, forced)))
+        )
 
     positions = model.options.positions(names)
     records = [(x[i], loss(i, 1), loss(i, 0)) for i in progress(positions, "Forcing options")]

@@ -11,7 +11,7 @@ import numpy as np
 
 from healthfolio.core.model import Model, optimum
 from healthfolio.core.rules import Bound, Interaction, Rule, Threshold
-from healthfolio.engines.programme import ROUNDING, Indices, Programme, Vector, total
+from healthfolio.engines.programme import Indices, Programme, Vector, total
 from healthfolio.units import listing, tidy
 
 
@@ -45,13 +45,23 @@ class Infeasible(Exception):
         self.rules = tuple(relaxation.rule for relaxation in relaxations)
 
     def __str__(self) -> str:
-        opening = "No portfolio meets this rule:" if len(self.rules) == 1 else "No portfolio meets these rules together:"
+        opening = (
+            "No portfolio meets this rule:"
+            if len(self.rules) == 1
+            else "No portfolio meets these rules together:"
+        )
         return "\n".join([opening, *(f"- {r.description}. {r.advice}" for r in self.relaxations)])
 
     def to_dict(self) -> dict[str, Any]:
         """The form that ``results.json`` and ``healthfolio solve --json`` use."""
         conflict = [
-            {"rule": r.description, "advice": r.advice, "enough": r.enough, "amount": r.amount, "excused": [*r.excused]}
+            {
+                "rule": r.description,
+                "advice": r.advice,
+                "enough": r.enough,
+                "amount": r.amount,
+                "excused": [*r.excused],
+            }
             for r in self.relaxations
         ]
         return {"status": "infeasible", "conflict": conflict}
@@ -109,7 +119,7 @@ def _least_bound(others: Programme, whole: Programme, own: Indices) -> float:
         x = optimum(stretched.maximising(np.append(np.zeros(len(whole.objective)), -1)))
     assert x is not None
     value = max(total(whole.row(row), x[: len(whole.objective)]) for row in own)
-    return tidy(value) if abs(tidy(value) - value) <= ROUNDING / 4 * abs(value) else value
+    return tidy(value)
 
 
 def _fewest_excused(whole: Programme, own: Indices) -> list[int]:
@@ -130,18 +140,26 @@ def _excess(whole: Programme, own: Indices) -> Vector:
 def _nearest_threshold(others: Model, rule: Threshold) -> float | None:
     """Only the ratios of the options that it rules out can change anything."""
     options, excluded = others.options, rule.excluded(others.options)
-    ratios = {c / e for c, e in zip(options.cost[excluded], options.effect[excluded], strict=True) if e and c / e >= 0}
+    ratios = {
+        c / e
+        for c, e in zip(options.cost[excluded], options.effect[excluded], strict=True)
+        if e and c / e >= 0
+    }
     candidates = sorted(map(float, ratios), key=lambda ratio: abs(ratio - rule.amount))
 
     def works(amount: float) -> bool:
         return _is_feasible(others.with_rules([*others.rules, replace(rule, amount=amount)]))
 
     # A higher threshold only admits more, unless some option saves money by doing harm.
-    start = 0 if ((options.cost < 0) & (options.effect < 0)).any() else bisect_left(candidates, True, key=works)
+    start = (
+        0 if ((options.cost < 0) & (options.effect < 0)).any() else bisect_left(candidates, True, key=works)
+    )
     return next(filter(works, candidates[start:]), None)
 
 
 def _rounded_outward(value: float, up: bool) -> float:
     """Round for reading, in the direction that keeps the advice true."""
     decimals = max(2, 2 - math.floor(math.log10(abs(value)))) if value else 0
-    return float(Decimal(repr(value)).quantize(Decimal(10) ** -decimals, ROUND_CEILING if up else ROUND_FLOOR))
+    return float(
+        Decimal(repr(value)).quantize(Decimal(10) ** -decimals, ROUND_CEILING if up else ROUND_FLOOR)
+    )

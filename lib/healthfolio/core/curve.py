@@ -94,7 +94,9 @@ def _efficient(points: list[Point]) -> Vector:
     return array[np.r_[True, np.diff(array[:, 1]) > TIE * np.abs(array[1:, 1])]]
 
 
-def _corners_by_solving(model: Model, first: Point, last: Point, most_solves: int) -> tuple[list[Point], float]:
+def _corners_by_solving(
+    model: Model, first: Point, last: Point, most_solves: int
+) -> tuple[list[Point], float]:
     """Between two known points, the point furthest above their chord is a corner. If none is, it is an edge."""
     found, chords = [first, last], [(first[1] - last[1], first, last)]
     for _ in progress(range(most_solves), "Solving"):

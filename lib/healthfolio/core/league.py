@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,9 @@ def incremental_analysis(
     names, points = checked.names, np.column_stack([checked.cost, checked.effect])
     if do_nothing and not (points == 0).all(axis=1).any():
         if DO_NOTHING in names:
-            raise InputError(f"An option is called {DO_NOTHING!r} but has a cost or an effect. Use do_nothing=False.")
+            raise InputError(
+                f"An option is called {DO_NOTHING!r} but has a cost or an effect. Use do_nothing=False."
+            )
         names, points = [DO_NOTHING, *names], np.vstack([[0, 0], points])
     table = pd.DataFrame(points, index=pd.Index(names, name="option"), columns=["cost", "effect"])
     table["status"] = _statuses(points)
@@ -90,13 +93,21 @@ def league_table(model: Model, choices: Choices, best: Allocation) -> LeagueTabl
             rank = (float(f"{cost / effect:.12g}"), -round(reached, 12))
             steps.append((rank, (names[new], replaces, cost, effect, cost / effect, "ranked")))
     ranked = [step for _, step in sorted(steps, key=lambda step: step[0])]
-    rest = [
-        (names[i], None, *points[i], points[i, 0] / points[i, 1] if points[i].prod() > 0 else math.nan, status)
+    rest: list[tuple[Any, ...]] = [
+        (
+            names[i],
+            None,
+            *points[i],
+            points[i, 0] / points[i, 1] if points[i].prod() > 0 else math.nan,
+            status,
+        )
         for i, status in unbought.items()
         if i != NOTHING and status != "frontier"
     ]
     rest.sort(key=lambda row: math.inf if math.isnan(row[4]) else row[4])
-    table = pd.DataFrame([*starts, *ranked, *rest], columns=["option", "replaces", "cost", "effect", "ratio", "status"])
+    table = pd.DataFrame(
+        [*starts, *ranked, *rest], columns=["option", "replaces", "cost", "effect", "ratio", "status"]
+    )
     budget = min((rule.amount for rule in model.rules if isinstance(rule, Budget)), default=math.inf)
     return _spend(table, len(starts), len(ranked), budget)
 
@@ -109,7 +120,9 @@ def _spend(table: pd.DataFrame, starts: int, steps: int, budget: float) -> Leagu
     cost = bought.cost.to_numpy()[starts:]
     left_after = budget - table.cumulative_cost.to_numpy()[starts : starts + steps]
     noise = ROUNDING * bought.cost.abs().cumsum().to_numpy()[starts:]
-    shares = np.where(left_after >= -noise, 1, np.where(left_after + cost <= noise, 0, (left_after + cost) / cost))
+    shares = np.where(
+        left_after >= -noise, 1, np.where(left_after + cost <= noise, 0, (left_after + cost) / cost)
+    )
     table.insert(7, "share", np.r_[np.ones(starts), shares, np.zeros(len(table) - starts - steps)])
     funded = np.flatnonzero(shares > 0)
     if not len(funded) or left_after[funded[-1]] > noise[funded[-1]]:

@@ -11,11 +11,12 @@ from scipy import sparse
 
 from healthfolio.core.allocation import Allocation
 from healthfolio.core.objectives import Objective
-from healthfolio.core.rules import Interaction, Rule
+from healthfolio.core.rules import Budget, Interaction, Rule
 from healthfolio.core.variables import Rows, Variables
 from healthfolio.engines import solver
-from healthfolio.engines.programme import Mask, Programme, Solution, Vector, total
+from healthfolio.engines.programme import ROUNDING, Mask, Programme, Solution, Vector, total
 from healthfolio.errors import InputError, SolverError
+from healthfolio.tables.cells import checked_number
 from healthfolio.tables.options import Options
 from healthfolio.units import Units, listing, tidy
 
@@ -36,7 +37,9 @@ class Model:
         given = list(rules)
         interactions = [rule for rule in given if isinstance(rule, Interaction)]
         others = {repr(rule): rule for rule in given if not isinstance(rule, Interaction)}
-        ordered = sorted([*others.values(), *interactions], key=lambda r: (type(r).__name__ != "Budget", repr(r)))
+        ordered = sorted(
+            [*others.values(), *interactions], key=lambda r: (not isinstance(r, Budget), repr(r))
+        )
         return replace(self, rules=tuple(ordered))
 
     def without(self, *rules: Rule) -> Self:
@@ -56,7 +59,9 @@ class Model:
         members = [self.options.positions(rule.options) for rule in interactions]
         for rule, group in zip(interactions, members, strict=True):
             if divisible := [self.options.names[i] for i in group if self.divisible[i]]:
-                raise InputError(f"{rule.title} is for indivisible options only, which rules out {listing(divisible)}.")
+                raise InputError(
+                    f"{rule.title} is for indivisible options only, which rules out {listing(divisible)}."
+                )
         return Variables(
             self.options,
             cost=np.append(self.options.cost, [rule.cost for rule in interactions]),
@@ -89,7 +94,9 @@ class Model:
 
         ``programme`` is a variant of the model's own, with the same variables.
         """
-        solution = solver.solve(programme or self.programme, cheapest=self.variables.cost, time_limit=time_limit)
+        solution = solver.solve(
+            programme or self.programme, cheapest=self.variables.cost, time_limit=time_limit
+        )
         if solution.x is None and solution.status == "time_limit":
             raise SolverError("Time ran out before any portfolio that meets the rules was found.")
         if solution.x is None and solution.status != "infeasible":
@@ -105,7 +112,20 @@ class Model:
 
     def point(self, allocation: Allocation) -> Vector:
         """An allocation as values of the variables."""
-        shares = allocation.shares[self.options.names].to_numpy()
+        return self._with_switches(allocation.shares[self.options.names].to_numpy())
+
+    def evaluate(self, given: dict[str, float]) -> Allocation:
+        shares = np.zeros(len(self.options))
+        for i, (name, value) in zip(self.options.positions(given), given.items(), strict=True):
+            shares[i] = checked_number(value, f"The share of {name!r}", least=0)
+            if shares[i] > 1 or (shares[i] % 1 and not self.divisible[i]):
+                allowed = "from 0 to 1" if self.divisible[i] else "0 or 1, as it is indivisible"
+                raise InputError(f"The share of {name!r} must be {allowed}, not {shares[i]:g}.")
+        x = self._with_switches(shares)
+        solution = Solution("infeasible" if len(self.programme.broken(x)) else "feasible", x, -math.inf)
+        return replace(self._allocation(solution), gap=None)
+
+    def _with_switches(self, shares: Vector) -> Vector:
         return np.append(shares, [shares[group].min() for group in self.variables.members])
 
     def _allocation(self, solution: Solution) -> Allocation:
@@ -114,16 +134,25 @@ class Model:
         short = 0.0 if solution.status == "optimal" else max(0.0, solution.bound - value)
         return Allocation(
             shares=self.options.series(solution.x + 0.0, "share"),
-            cost=tidy(total(self.variables.cost, solution.x)),
-            effect=tidy(total(self.variables.effect, solution.x)),
-            objective=tidy(value),
+            cost=self._cost(solution.x),
+            effect=_tidy_total(self.variables.effect, solution.x),
+            objective=_tidy_total(self.programme.objective, solution.x),
             status=solution.status,
             gap=short and short / max(abs(solution.bound), abs(value)),
         )
 
+    def _cost(self, x: Vector) -> float:
+        """A budget that is spent to within rounding is reported as spent exactly."""
+        cost, noise = _tidy_total(self.variables.cost, x), 4 * ROUNDING * (np.abs(self.variables.cost) @ x)
+        return next(
+            (r.amount for r in self.rules if isinstance(r, Budget) and abs(r.amount - cost) <= noise), cost
+        )
+
     def _switch_rows(self) -> Rows:
         """Tie each switch to its options from both sides, so that it is right for either sign."""
-        matrix = sparse.lil_array((sum(len(group) + 1 for group in self.variables.members), len(self.variables)))
+        matrix = sparse.lil_array(
+            (sum(len(group) + 1 for group in self.variables.members), len(self.variables))
+        )
         bounds: list[float] = []
         for switch, group in enumerate(self.variables.members, start=len(self.options)):
             for option in group:
@@ -132,6 +161,10 @@ class Model:
             matrix[len(bounds), [switch, *group]] = -1, *[1] * len(group)
             bounds.append(len(group) - 1)
         return Rows(sparse.csr_array(matrix), np.array(bounds, dtype=float))
+
+
+def _tidy_total(values: Vector, x: Vector) -> float:
+    return tidy(total(values, x), float(np.abs(values) @ x))
 
 
 def optimum(programme: Programme) -> Vector | None:

@@ -44,7 +44,9 @@ class WeightedEffect(Objective):
             return
         if not isinstance(self.weights, Mapping):
             raise InputError("Weights must map each label to a number, as in {'Low': 1, 'High': 1.6}.")
-        weights = {to_text(k): checked_number(w, f"The weight of {k!r}", least=0) for k, w in self.weights.items()}
+        weights = {
+            to_text(k): checked_number(w, f"The weight of {k!r}", least=0) for k, w in self.weights.items()
+        }
         if len(set(map(category, weights))) < len(self.weights):
             raise InputError(f"The weights give one label twice: {', '.join(map(repr, self.weights))}.")
         object.__setattr__(self, "weights", weights)

@@ -23,7 +23,9 @@ def rule_costs(model: Model, best: Allocation) -> pd.DataFrame:
         if freed is None:  # an interaction's saving can be what makes the rest affordable
             records.append((math.nan, math.nan))
         else:
-            records.append((difference(freed.effect, best.effect), difference(freed.objective, best.objective)))
+            records.append(
+                (difference(freed.effect, best.effect), difference(freed.objective, best.objective))
+            )
     index = pd.Index([model.describe(rule) for rule in model.rules], name="rule")
     return pd.DataFrame(records, index=index, columns=["effect_lost", "objective_lost"])
 
@@ -36,7 +38,9 @@ def shadow_prices(model: Model, best: Allocation, rules: Sequence[Rule]) -> pd.D
     programme = model.programme.fixing(model.variables.integer, x)
     binding = programme.slack(x) <= TIE * (abs(programme.matrix) @ x + np.abs(programme.limits))
     named = [
-        (rule, part, rows.sign) for rule, rows in zip(model.rules, model.rows, strict=True) for part in rows.parts
+        (rule, part, rows.sign)
+        for rule, rows in zip(model.rules, model.rows, strict=True)
+        for part in rows.parts
     ]
     records = []
     for row, (rule, part, sign) in enumerate(progress(named, "Pricing limits")):
@@ -47,4 +51,6 @@ def shadow_prices(model: Model, best: Allocation, rules: Sequence[Rule]) -> pd.D
         )
         limit, used = sign * programme.limits[row] + 0.0, tidy(sign * total(programme.row(row), x))
         records.append((model.describe(rule), part, limit, used, bool(binding[row]), below, above))
-    return pd.DataFrame(records, columns=["rule", "part", "limit", "used", "binding", "price_below", "price_above"])
+    return pd.DataFrame(
+        records, columns=["rule", "part", "limit", "used", "binding", "price_below", "price_above"]
+    )

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Self
 
@@ -17,7 +17,7 @@ from healthfolio.core.objectives import Effect, Objective
 from healthfolio.core.rules import Rule
 from healthfolio.engines.programme import Mask
 from healthfolio.errors import InputError
-from healthfolio.tables.cells import checked_number
+from healthfolio.tables.cells import checked_count, checked_number
 from healthfolio.tables.options import Options
 from healthfolio.units import Units, count
 
@@ -52,7 +52,9 @@ class Problem:
     ) -> None:
         checked = Options(options, name, cost, effect)
         chosen = _objective(Effect() if objective is None else objective)
-        self._model = _compiled(Model(checked, _divisible(checked, divisible), chosen, Units(currency, effect_unit)))
+        self._model = _compiled(
+            Model(checked, _divisible(checked, divisible), chosen, Units(currency, effect_unit))
+        )
 
     @property
     def options(self) -> pd.DataFrame:
@@ -68,7 +70,9 @@ class Problem:
         """The problem with these rules too. Their order never matters, and a second budget binds as well."""
         for rule in rules:
             if not isinstance(rule, Rule):
-                raise InputError(f"add() takes rules, such as Budget(900_000), one after another. It got {rule!r}.")
+                raise InputError(
+                    f"add() takes rules, such as Budget(900_000), one after another. It got {rule!r}."
+                )
         return self._with(self._model.with_rules([*self.rules, *rules]))
 
     def without(self, *rules: Rule) -> Self:
@@ -85,11 +89,20 @@ class Problem:
         Raises ``Infeasible`` if the rules conflict. If ``time_limit`` seconds run out, the result is the
         best found so far, with the status ``time_limit`` and its ``gap``.
         """
-        seconds = math.inf if time_limit is None else checked_number(time_limit, "The time limit", positive=True)
+        seconds = (
+            math.inf if time_limit is None else checked_number(time_limit, "The time limit", positive=True)
+        )
         allocation = self._model.best(time_limit=seconds)
         if allocation is None:
             raise explain(self._model)
         return allocation
+
+    def evaluate(self, shares: Mapping[str, float] | pd.Series) -> Allocation:
+        """The totals of a portfolio that you choose, with any option that you do not name left out.
+
+        Its status is ``feasible`` if it meets the rules, and ``infeasible`` if not.
+        """
+        return self._model.evaluate(dict(shares))
 
     def league_table(self) -> league.LeagueTable:
         """Rank options by cost per unit of effect and spend the budget from the top, as if all were divisible.
@@ -123,7 +136,7 @@ class Problem:
 
         Each differs from all before it in at least one indivisible option.
         """
-        return alternatives.next_best(self._model, _proved(self._model), _whole(n, "n", 0))
+        return alternatives.next_best(self._model, _proved(self._model), checked_count(n, "n", 0))
 
     def forcing_costs(self, options: Iterable[str] | None = None) -> pd.DataFrame:
         """For each option (by default, all), its ``share`` and the objective lost by overruling it.
@@ -131,7 +144,13 @@ class Problem:
         ``loss_if_in`` funds it in full and ``loss_if_out`` not at all, with the rest chosen afresh. The
         loss is infinite where the rules could then not be met.
         """
-        names = self._model.options.index if options is None else [options] if isinstance(options, str) else options
+        names = (
+            self._model.options.index
+            if options is None
+            else [options]
+            if isinstance(options, str)
+            else options
+        )
         return alternatives.forcing_costs(self._model, _proved(self._model), list(names))
 
     def budget_curve(
@@ -150,8 +169,8 @@ class Problem:
         """
         if budgets is not None:
             return curve.sampled_curve(self._model, budgets)
-        steps = None if max_steps is None else _whole(max_steps, "max_steps", 2)
-        return curve.budget_curve(self._model, steps, _whole(max_solves, "max_solves", 2))
+        steps = None if max_steps is None else checked_count(max_steps, "max_steps", 2)
+        return curve.budget_curve(self._model, steps, checked_count(max_solves, "max_solves", 2))
 
     def __repr__(self) -> str:
         model = self._model
@@ -180,7 +199,9 @@ def _proved(model: Model) -> Allocation:
 
 def _objective(objective: Any) -> Objective:
     if not isinstance(objective, Objective):
-        raise InputError(f"The objective must be Effect(), WeightedEffect(...) or NetBenefit(...), not {objective!r}.")
+        raise InputError(
+            f"The objective must be Effect(), WeightedEffect(...) or NetBenefit(...), not {objective!r}."
+        )
     return objective
 
 
@@ -192,10 +213,3 @@ def _divisible(options: Options, divisible: Any) -> Mask:
     if isinstance(divisible, dict) or not isinstance(divisible, Iterable):
         raise InputError(f"divisible must be True, False, a column or a list of options, not {divisible!r}.")
     return np.isin(np.arange(len(options)), options.positions(divisible))
-
-
-def _whole(value: Any, what: str, least: int) -> int:
-    result = checked_number(value, what, least=least)
-    if not result.is_integer():
-        raise InputError(f"{what} must be a whole number, not {value!r}.")
-    return int(result)

@@ -82,8 +82,12 @@ class _Grouped(Bound):
         if not isinstance(self.per, str | None):
             raise InputError(f"{self.title}: per must be the name of a column, not {self.per!r}.")
         if not isinstance(self.where, Mapping | None):
-            raise InputError(f"{self.title}: where must map columns to values, as in {{'audience': 'Youth'}}.")
-        where = {column: tuple(sorted(_labels(values))) for column, values in sorted((self.where or {}).items())}
+            raise InputError(
+                f"{self.title}: where must map columns to values, as in {{'audience': 'Youth'}}."
+            )
+        where = {
+            column: tuple(sorted(_labels(values))) for column, values in sorted((self.where or {}).items())
+        }
         self._set(where=where or None)
 
     def sets(self, options: Options) -> dict[str, Indices]:
@@ -93,7 +97,9 @@ class _Grouped(Bound):
             chosen &= options.matching(column, values)
         if self.per is None:
             return {"": np.flatnonzero(chosen)}
-        return {f"{self.per} {label}": group[chosen[group]] for label, group in options.groups(self.per).items()}
+        return {
+            f"{self.per} {label}": group[chosen[group]] for label, group in options.groups(self.per).items()
+        }
 
     def _sums(self, variables: Variables, values: Vector, bound: float) -> Rows:
         sets = self.sets(variables.options)
@@ -104,8 +110,12 @@ class _Grouped(Bound):
                     sets[part] = np.append(group, switch)
                 elif inside.any():
                     names = listing(variables.options.names[i] for i in members)
-                    raise InputError(f"{self.title} covers some but not all of {names}, so cannot count their interaction.")
-        return Rows(variables.sums(values, list(sets.values())), np.full(len(sets), bound), list(sets), self.sign)
+                    raise InputError(
+                        f"{self.title} covers some but not all of {names}, so cannot count their interaction."
+                    )
+        return Rows(
+            variables.sums(values, list(sets.values())), np.full(len(sets), bound), list(sets), self.sign
+        )
 
     def _scope(self) -> str:
         tests = [f"{column} is {' or '.join(values)}" for column, values in (self.where or {}).items()]
@@ -128,7 +138,11 @@ class _ColumnTotal(_Grouped):
         return self._sums(variables, variables.column(self.column), self.amount)
 
     def quantity(self, value: float, units: Units, options: Options) -> str:
-        return units.money(value, exact=True) if self.column == options.cost_column else number(value, exact=True)
+        return (
+            units.money(value, exact=True)
+            if self.column == options.cost_column
+            else number(value, exact=True)
+        )
 
     def words(self, units: Units, options: Options) -> str:
         amount = self.quantity(self.amount, units, options)
@@ -182,12 +196,16 @@ class _Named(Rule):
     share: ClassVar[float]
 
     def __init__(self, *options: str | Iterable[str], name: str | None = None) -> None:
-        self._set(name=name, options=tuple(sorted({label for option in options for label in _labels(option)})))
+        self._set(
+            name=name, options=tuple(sorted({label for option in options for label in _labels(option)}))
+        )
         if not self.options:
             raise InputError(f"{self.title} needs the name of at least one option.")
 
     def rows(self, variables: Variables) -> Rows:
-        matrix = variables.sums(np.ones(len(variables)), [[i] for i in variables.options.positions(self.options)])
+        matrix = variables.sums(
+            np.ones(len(variables)), [[i] for i in variables.options.positions(self.options)]
+        )
         return Rows(matrix, np.full(len(self.options), self.share), self.options, -1 if self.share else 1)
 
 

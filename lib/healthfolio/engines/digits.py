@@ -13,7 +13,8 @@ from scipy import sparse
 
 from healthfolio.engines.programme import Programme, Vector
 
-_LEADING = 2.0**20  # the widest span of coefficients that the solver is trusted with
+_LEADING = 2.0**20  # a row's largest coefficient is rounded to about this many units
+_SPAN = 2.0**15  # with coefficients a million times apart in one row, the solver misses answers
 
 
 def in_whole_numbers(programme: Programme, exact: set[int], base: float) -> Programme:
@@ -36,9 +37,7 @@ def in_whole_numbers(programme: Programme, exact: set[int], base: float) -> Prog
         elif number in exact:
             result, rewritten[number] = _with_sum(result, row, limit, noise, base), True
         elif row.any():
-            unit = power_of_two(np.abs(row).max()) / _LEADING
-            leading = np.floor(_padded(row, result) / unit)
-            result, rewritten[number] = result.with_rows(leading[None], math.floor(limit / unit)), True
+            result, rewritten[number] = _with_leading_digits(result, row, limit), True
     keep = np.setdiff1d(np.arange(len(result.limits)), np.flatnonzero(rewritten))
     return replace(result, matrix=result.matrix[keep], limits=result.limits[keep])
 
@@ -51,9 +50,18 @@ def power_of_two(value: float) -> float:
 def _awkward_rows(programme: Programme) -> list[int]:
     """All but the rows that hold small whole numbers already, as counts do."""
     entries = sparse.coo_array(programme.matrix)
-    awkward = programme.free[entries.col] & ((entries.data % 1 != 0) | (np.abs(entries.data) > _LEADING))
+    awkward = programme.free[entries.col] & ((entries.data % 1 != 0) | (np.abs(entries.data) > _SPAN))
     limits = programme.slack(np.where(programme.free, 0, programme.lower))
     return np.union1d(entries.row[awkward], np.flatnonzero(limits % 1 != 0)).tolist()
+
+
+def _with_leading_digits(programme: Programme, row: Vector, limit: float) -> Programme:
+    """Add a row rounded down. Trifling costs are taken as free, and trifling savings as already made."""
+    top = power_of_two(np.abs(row).max())
+    unit, trifling = top / _LEADING, np.abs(row) < top / _SPAN
+    limit -= np.minimum(row[trifling], 0).sum()
+    leading = _padded(np.where(trifling, 0, np.floor(row / unit)), programme)
+    return programme.with_rows(leading[None], math.floor(limit / unit))
 
 
 def _with_sum(programme: Programme, row: Vector, limit: float, noise: float, base: float) -> Programme:
@@ -82,7 +90,7 @@ def _with_sum(programme: Programme, row: Vector, limit: float, noise: float, bas
 
 def _is_wide(row: Vector) -> bool:
     sizes = np.abs(row[row != 0])
-    return bool(sizes.max() > _LEADING * sizes.min())
+    return bool(sizes.max() > _SPAN * sizes.min())
 
 
 def _padded(row: Vector, programme: Programme) -> Vector:

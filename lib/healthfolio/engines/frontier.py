@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from healthfolio.engines.digits import power_of_two
 from healthfolio.engines.programme import ROUNDING, TIE, Indices, Mask, Vector
 from healthfolio.progress import progress
 
@@ -72,7 +73,16 @@ def sum_of_frontiers(choices: Sequence[Vector], most_points: int) -> tuple[Vecto
     a real total either way.
     """
     scales = _decimal_scales(np.concatenate(choices))
-    fronts = [_scaled(points[pareto(points[:, 0], points[:, 1])], scales) for points in choices]
+    fronts = [points[pareto(points[:, 0], points[:, 1])] for points in choices]
+    # Costs that are not short decimals are summed on a binary grid, with their remainders carried along.
+    # Rounding error then cannot build up and leave a step's cost short of what it takes to buy it.
+    grid = 0.0 if scales[0] else power_of_two(sum(np.abs(front[:, 0]).max() for front in fronts)) / 2**52
+    if grid:
+        fronts = [np.column_stack([front, front[:, 0] % grid]) for front in fronts]
+        scales.append(0.0)
+        for front in fronts:
+            front[:, 0] -= front[:, -1]
+    fronts = [_scaled(front, scales) for front in fronts]
     # Good buys first: the partial sums then lie near the final curve, and coarsening loses little.
     fronts.sort(key=lambda front: 0 if len(front) == 1 else np.ptp(front[:, 0]) / np.ptp(front[:, 1]))
     columns = [np.zeros(1) for _ in scales]
@@ -85,6 +95,8 @@ def sum_of_frontiers(choices: Sequence[Vector], most_points: int) -> tuple[Vecto
             kept, lost = kept[fewer], lost + loss
         columns = [column[kept] for column in columns]
     points = np.column_stack(columns) / _divisors(scales)
+    if grid:
+        points = np.column_stack([points[:, 0] + points[:, -1], points[:, 1:-1]])
     if not scales[1]:
         points = points[np.r_[True, np.diff(points[:, 1]) > TIE * np.abs(points[1:, 1])]]
     if lost:

@@ -69,8 +69,12 @@ def run_highs(programme: Programme, deadline: float = math.inf) -> Solution:
     for i in np.flatnonzero(used):
         span = slice(matrix.indptr[i], matrix.indptr[i + 1])
         size = _row_size(matrix.data[span])
-        terms = zip([variables[j] for j in matrix.indices[span]], (matrix.data[span] / size).tolist(), strict=True)
-        constraint = pulp.LpConstraint(pulp.LpAffineExpression(terms), pulp.LpConstraintLE, rhs=limits[i] / size)
+        terms = zip(
+            [variables[j] for j in matrix.indices[span]], (matrix.data[span] / size).tolist(), strict=True
+        )
+        constraint = pulp.LpConstraint(
+            pulp.LpAffineExpression(terms), pulp.LpConstraintLE, rhs=limits[i] / size
+        )
         model.addConstraint(constraint)
         constraints[i] = (constraint, size)
 
@@ -98,7 +102,9 @@ def _solve(model: pulp.LpProblem, deadline: float) -> Status:
         status = model.solverModel.getModelStatus()
         if status in _STATUS:
             return _STATUS[status]
-    raise SolverError(f"The solver stopped without an answer ({model.solverModel.modelStatusToString(status)}).")
+    raise SolverError(
+        f"The solver stopped without an answer ({model.solverModel.modelStatusToString(status)})."
+    )
 
 
 def _row_size(coefficients: Vector) -> float:

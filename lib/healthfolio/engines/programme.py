@@ -58,7 +58,10 @@ class Programme:
         terms = (-self.matrix.data * x[self.matrix.indices]).tolist()
         ends = self.matrix.indptr.tolist()
         return np.array(
-            [math.fsum([limit, *terms[a:b]]) for limit, a, b in zip(self.limits, ends, ends[1:], strict=False)]
+            [
+                math.fsum([limit, *terms[a:b]])
+                for limit, a, b in zip(self.limits, ends, ends[1:], strict=False)
+            ]
         )
 
     def broken(self, x: Vector) -> Indices:
@@ -86,7 +89,9 @@ class Programme:
         )
 
     def fixing(self, which: Mask, values: Vector | float) -> Self:
-        return replace(self, lower=np.where(which, values, self.lower), upper=np.where(which, values, self.upper))
+        return replace(
+            self, lower=np.where(which, values, self.lower), upper=np.where(which, values, self.upper)
+        )
 
     def maximising(self, objective: Vector) -> Self:
         return replace(self, objective=objective)

@@ -9,6 +9,7 @@ import numpy as np
 from healthfolio.engines.continuous import optimal_face, solve_continuous
 from healthfolio.engines.integer import narrow, solve_integer
 from healthfolio.engines.programme import Programme, Solution, Vector, tie_margin, total
+from healthfolio.errors import SolverError
 
 
 def solve(programme: Programme, *, cheapest: Vector | None = None, time_limit: float = math.inf) -> Solution:
@@ -24,21 +25,34 @@ def solve(programme: Programme, *, cheapest: Vector | None = None, time_limit: f
     if solution.status != "optimal" or cheapest is None:
         return solution
     assert solution.x is not None
-    x = solution.x
-    target = total(programme.objective, x) - tie_margin(programme.objective, x)
+    target = total(programme.objective, solution.x) - tie_margin(programme.objective, solution.x)
     if programme.is_integer:
-        as_good = narrow(programme, target).with_rows(-programme.objective[None], -target)
-        tied = solve_integer(as_good.maximising(-cheapest), deadline)
-        if tied.x is not None:
-            # The margin for ties must not be spent on trimming the divisible shares.
-            tied = replace(tied, x=solve(programme.fixing(programme.integer, tied.x), cheapest=cheapest).x)
+        tied = _cheapest_integer(programme, solution.x, target, cheapest, deadline)
     else:
         assert solution.duals is not None
-        tied = solve_continuous(optimal_face(programme, x, solution.duals).maximising(-cheapest), deadline)
-    if tied.x is not None and total(programme.objective, tied.x) >= target:
-        saves = total(cheapest, x - tied.x) > 0
-        x = tied.x if saves else x
-    return replace(solution, x=x, status="time_limit" if tied.status == "time_limit" else "optimal")
+        tied = solve_continuous(
+            optimal_face(programme, solution.x, solution.duals).maximising(-cheapest), deadline
+        )
+    if (
+        tied.x is not None
+        and total(programme.objective, tied.x) >= target
+        and total(cheapest, solution.x - tied.x) > 0
+    ):
+        solution = replace(solution, x=tied.x)
+    return replace(solution, status="time_limit") if tied.status == "time_limit" else solution
+
+
+def _cheapest_integer(
+    programme: Programme, x: Vector, target: float, cost: Vector, deadline: float
+) -> Solution:
+    as_good = narrow(programme, target).with_rows(-programme.objective[None], -target)
+    try:
+        tied = solve_integer(as_good.maximising(-cost), deadline)
+    except SolverError:
+        tied = Solution("feasible")  # the sliver of equally good points was too thin to search; x is in it
+    # Solve afresh for the divisible shares, so that the margin for ties is not spent on trimming them.
+    settled = programme.fixing(programme.integer, x if tied.x is None else tied.x)
+    return replace(tied, x=solve(settled, cheapest=cost).x)
 
 
 def _best_so_far(programme: Programme, solution: Solution) -> Solution:

@@ -15,7 +15,16 @@ LARGEST = 1e18  # far above any real budget, and below what the solver takes for
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,_]\d{3})+(\.\d+)?", re.ASCII)
-_FLAGS = {"yes": True, "y": True, "true": True, "1": True, "no": False, "n": False, "false": False, "0": False}
+_FLAGS = {
+    "yes": True,
+    "y": True,
+    "true": True,
+    "1": True,
+    "no": False,
+    "n": False,
+    "false": False,
+    "0": False,
+}
 
 
 def is_blank(cell: Any) -> bool:
@@ -61,5 +70,14 @@ def checked_number(value: Any, what: str, *, least: float = -math.inf, positive:
     if abs(result) > LARGEST:
         raise InputError(f"{what} is {value!r}, and the largest number allowed is {LARGEST:g}.")
     if result < least or (positive and result <= 0):
-        raise InputError(f"{what} must be {'above 0' if positive else f'at least {least:g}'}, not {result:g}.")
+        raise InputError(
+            f"{what} must be {'above 0' if positive else f'at least {least:g}'}, not {result:g}."
+        )
     return result
+
+
+def checked_count(value: Any, what: str, least: int = 0) -> int:
+    result = checked_number(value, what, least=least)
+    if not result.is_integer():
+        raise InputError(f"{what} must be a whole number, not {value!r}.")
+    return int(result)

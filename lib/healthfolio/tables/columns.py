@@ -28,7 +28,9 @@ def cells(frame: pd.DataFrame, column: str) -> list[Any]:
 def numbers(frame: pd.DataFrame, column: str) -> NDArray[np.float64]:
     values = np.array(_converted(frame, column, to_number, "a plain number, such as 1234.5"), dtype=float)
     too_large = np.flatnonzero(np.abs(values) > LARGEST)
-    refuse(frame, column, [(i, f"{values[i]:g} is past the limit of {LARGEST:g}") for i in too_large.tolist()])
+    refuse(
+        frame, column, [(i, f"{values[i]:g} is past the limit of {LARGEST:g}") for i in too_large.tolist()]
+    )
     return values
 
 
@@ -64,13 +66,18 @@ def refuse(frame: pd.DataFrame, column: str, faults: Sequence[tuple[int, str]]) 
     """Raise one error for a column's faults, if it has any. Each is a position and what is wrong there."""
     if not faults:
         return
-    lines = [f"{file_of(frame)}, {row_of(frame, i)}, column {column!r}: {_sentence(why)}" for i, why in faults[:_MOST_FAULTS]]
+    lines = [
+        f"{file_of(frame)}, {row_of(frame, i)}, column {column!r}: {_sentence(why)}"
+        for i, why in faults[:_MOST_FAULTS]
+    ]
     if len(faults) > _MOST_FAULTS:
         lines.append(f"The column has {len(faults) - _MOST_FAULTS:,} more such cells.")
     raise InputError("\n".join(lines))
 
 
-def _converted(frame: pd.DataFrame, column: str, convert: Callable[[Any], Value | None], kind: str) -> list[Value]:
+def _converted(
+    frame: pd.DataFrame, column: str, convert: Callable[[Any], Value | None], kind: str
+) -> list[Value]:
     values, faults = [], []
     for position, cell in enumerate(cells(frame, column)):
         if is_blank(cell):

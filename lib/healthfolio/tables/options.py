@@ -46,11 +46,15 @@ class Options:
 
     def __init__(self, frame: pd.DataFrame, name: str, cost: str, effect: str) -> None:
         if not isinstance(frame, pd.DataFrame):
-            raise InputError(f"Options must be a DataFrame, not {type(frame).__name__}. Try read_options(file).")
+            raise InputError(
+                f"Options must be a DataFrame, not {type(frame).__name__}. Try read_options(file)."
+            )
         if not len(frame):
             raise InputError(f"{file_of(frame)} has no options.")
         if len({name, cost, effect}) < 3:
-            raise InputError(f"Name, cost and effect need a column each, not {name!r}, {cost!r} and {effect!r}.")
+            raise InputError(
+                f"Name, cost and effect need a column each, not {name!r}, {cost!r} and {effect!r}."
+            )
         self.frame = frame.reset_index() if name not in frame and frame.index.name == name else frame.copy()
         self.name_column, self.cost_column, self.effect_column = name, cost, effect
         given = columns.names(self.frame, name)

@@ -41,7 +41,9 @@ def read_text(path: FilePath) -> str:
     return text
 
 
-def read_table(path: FilePath, *, sheet: str | None = None, text_columns: Collection[str] = ()) -> pd.DataFrame:
+def read_table(
+    path: FilePath, *, sheet: str | None = None, text_columns: Collection[str] = ()
+) -> pd.DataFrame:
     """Read a header and the rows under it. Columns that hold only numbers become numbers."""
     suffix = Path(path).suffix.lower()
     if suffix in (".xlsx", ".xlsm"):
@@ -61,7 +63,9 @@ def read_table(path: FilePath, *, sheet: str | None = None, text_columns: Collec
     places = _header(source, header, records)
     frame = pd.DataFrame(
         {
-            name: _column([row[place] if place < len(row) else None for _, row in records], name in text_columns)
+            name: _column(
+                [row[place] if place < len(row) else None for _, row in records], name in text_columns
+            )
             for name, place in places.items()
         }
     )
@@ -79,7 +83,9 @@ def _csv_grid(path: FilePath) -> list[list[Any]]:
         raise InputError(f"{path}, row {len(grid) + 1}: not valid CSV ({error}). Check its quotes.") from None
     header = next((row for row in grid if not all(map(is_blank, row))), [])
     if len(header) == 1 and re.search("[;\t]", header[0]):
-        raise InputError(f"{path}: the columns are divided by semicolons or tabs. Use commas, or save as .xlsx.")
+        raise InputError(
+            f"{path}: the columns are divided by semicolons or tabs. Use commas, or save as .xlsx."
+        )
     for number, row in enumerate(grid, start=1):
         # Even a blank extra cell matters: it is how an unquoted 450,000 shows in a row that ends blank.
         if len(row) > len(header) and not all(map(is_blank, row)):
@@ -111,7 +117,9 @@ def _header(source: Source, header: list[Any], records: list[tuple[int, list[Any
     for place, cell in enumerate(header):
         where = f"{source}, row {source.header_row}, column {place + 1}"
         if is_blank(cell):
-            used = next((number for number, row in records if place < len(row) and not is_blank(row[place])), None)
+            used = next(
+                (number for number, row in records if place < len(row) and not is_blank(row[place])), None
+            )
             if used is not None:
                 raise InputError(f"{where}: the column has no name, but row {used} has a value in it.")
         elif places.setdefault(name := to_text(cell).strip(), place) != place:

@@ -1,0 +1,312 @@
+# %% [markdown]
+# # Rule 1: the league table
+#
+# Suppose that you manage a fixed health budget, and that on your desk is a list of things to spend it
+# on. Each has a cost, and each would do some good. Which do you fund?
+#
+# The oldest answer in health economics is to rank the options by cost per unit of health, start at
+# the top, and keep buying until the money runs out. The ranked list is called a *league table*. This
+# chapter shows why that simple recipe is exactly right under three assumptions, and what it reveals
+# about the value of the budget itself. The chapters that follow take the assumptions away.
+#
+# ## The data
+#
+# Each option needs a name, a cost and an effect. Both figures are measured against doing nothing,
+# over the same period, and for the whole population that the option would serve. A negative cost is a
+# saving, and a negative effect is a harm.
+
+# %% tags=["parameters"]
+data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+budget: float = 900_000  # what there is to spend
+threshold: float | None = None  # the most worth paying for one unit of health
+name_column: str = "name"  # the column of names
+cost_column: str = "cost"  # the column of costs
+effect_column: str = "effect"  # the column of effects
+currency: str = "$"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+sheet: str | None = None  # a workbook's sheet, if not the first
+
+# %%
+from IPython.display import Markdown, display
+
+import healthfolio as hf
+from healthfolio.datasets import converge3, ten_programmes
+from healthfolio.notebook import Study
+
+study = Study(
+    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+)
+say, show, plot = study.say, study.show, study.plot
+
+# %% tags=["remove-input"]
+Markdown(study.introduction(budget))
+
+# %%
+show.options()
+
+# %% [markdown]
+# ## The model
+#
+# Every model in this book has three parts: what we are free to choose, what we want, and what limits
+# us.
+#
+# We choose a *share* $x_i$ of each option $i$. A share of 1 funds it in full, 0 leaves it out, and
+# 0.4 offers it to 40% of the people who could have it. With $c_i$ for its cost, $e_i$ for its effect
+# and $B$ for the budget, we want the most health that the money allows:
+#
+# $$
+# \begin{aligned}
+# \text{maximise}\quad & \sum_i e_i x_i \\
+# \text{subject to}\quad & \sum_i c_i x_i \le B && \text{(Budget)} \\
+# & 0 \le x_i \le 1.
+# \end{aligned}
+# $$
+#
+# The first line is the *objective*. The second is a *constraint*, or as we shall say, a *rule*.
+# Everything is a sum of shares multiplied by constants, which makes this a *linear programme*.
+#
+# Some decision makers also hold a *threshold* $\lambda$, the most that they think a unit of health is
+# worth. They refuse any option whose health, valued at that rate, is less than its cost, even when
+# there is money to spare:
+#
+# $$
+# x_i = 0 \quad \text{if } \lambda e_i - c_i < 0 \qquad \text{(Threshold)}
+# $$
+#
+# In code, a problem starts from the options and has rules added to it. The rules have the same names
+# as in the equations.
+
+# %%
+problem = study.problem(divisible=True).add(hf.Budget(budget))
+if threshold is not None:
+    problem = problem.add(hf.Threshold(threshold))
+problem
+
+# %% [markdown]
+# ## The solution
+#
+# This model can be solved by hand. Imagine a plan that spends something on a dear source of health
+# while a cheaper one is not yet fully funded. Move a little money from the first to the second:
+# spending is unchanged, and health goes up. So no such plan can be the best. The best plan must fill
+# the options in order of their ratio $c_i / e_i$, and at most one option need be left part funded.
+#
+# An option that improves health and saves money goes to the top without being ranked, and its saving
+# adds to what can be spent. An option that costs money and does no good is never
+# bought. One that saves money by doing harm is taken at first, and giving it up is ranked like any
+# other way to buy health.
+
+# %%
+league = problem.league_table()
+show.league(league)
+
+# %% tags=["remove-input"]
+plot.league(league, budget)
+
+# %% [markdown]
+# A *solver* is a program that finds the best answer to any model of this kind. It knows nothing of
+# league tables, so it gives us an independent check, and we shall need it as soon as the rules become
+# less simple.
+
+# %%
+allocation = problem.solve()
+study.record(
+    allocation, marginal=league.marginal, implied_threshold=league.implied_threshold
+)
+allocation
+
+# %% tags=["remove-input", "summary"]
+if league.marginal is not None:
+    margin = (
+        f"The last of the money goes on {say.name(league.marginal)}, so the budget implies a threshold "
+        f"of **{say.ratio(league.implied_threshold)}**."
+    )
+elif allocation.cost < budget:
+    margin = f"The other {say.money(budget - allocation.cost)} is left, as nothing more is worth buying"
+    margin += (
+        "." if threshold is None else f" at a threshold of {say.ratio(threshold)}."
+    )
+else:
+    margin = "No option sits at the margin, so this budget implies no threshold."
+Markdown(f"{say.outcome(allocation, budget)} {margin}")
+
+# %% tags=["remove-input"]
+if study.is_published and budget == converge3.BUDGET and threshold is None:
+    reported = converge3.TABLE_3[1]
+    display(
+        Markdown(
+            f"> Converge3 (2019) reports {say.health(reported.effect)} from {say.names(reported.funded)}, "
+            f"with C part funded. We find {say.health(allocation.effect)}."
+        )
+    )
+
+# %% [markdown]
+# ## What it means
+#
+# The option on which the last of the money is spent is the *marginal* option. A small change in the
+# budget changes its share and nothing else, so its ratio is the rate at which this budget turns money
+# into health. We call that the *implied threshold*. Nobody chose it: it follows from the size of the
+# budget and the quality of the options.
+#
+# Turned upside down, it is the budget's *shadow price*, the health that one more unit of money would
+# buy. The package finds a shadow price by moving the limit slightly and solving again, once in each
+# direction, because the two can differ.
+
+# %%
+price = problem.shadow_prices(hf.Budget(budget)).iloc[0]
+
+
+# %% tags=["remove-input"]
+def rate(slope):
+    return f"at {say.ratio(1 / slope)}"
+
+
+if price.price_below == 0:
+    text = "Here the shadow price is zero: a slightly larger or smaller budget would change nothing."
+else:
+    more = (
+        f"would buy health {rate(price.price_above)}"
+        if price.price_above
+        else "would buy nothing"
+    )
+    less = (
+        "cannot be met"
+        if price.price_below == float("inf")
+        else f"would lose it {rate(price.price_below)}"
+    )
+    text = f"Here a little more money {more}, and a cut {less}."
+    if abs(price.price_below - price.price_above) > 1e-9 * price.price_above:
+        text += " The two differ because the budget runs out exactly at the end of an option."
+    else:
+        text += " The solver agrees with the league table."
+Markdown(text)
+
+# %% [markdown]
+# This is what *opportunity cost* means in practice. Once a budget is fully spent, a newcomer can be
+# paid for only by cutting something, and the least harmful cut is at the margin. A new option whose
+# ratio is above the implied threshold displaces more health than it brings, however good it looks
+# alone.
+#
+# Solving for every budget at once gives the *budget curve*. Each straight piece is an option being
+# bought, and each is flatter than the one before because the best buys go first. The slope at any point is the
+# shadow price.
+
+# %%
+curve = problem.budget_curve()
+plot.curves({"Divisible options": curve}, budget, "What each budget buys")
+
+# %% [markdown] tags=["example"]
+# ### When options exclude each other
+#
+# So far, funding one option has not prevented us from funding another. Often it does: a patient can
+# have one treatment for a condition, but not three. The ratio that matters is then *incremental*: the
+# extra cost of moving up from the next best alternative, divided by the extra health. It is known as
+# the ICER.
+#
+# Here are five illustrative ways to manage one condition.
+
+# %% tags=["example"]
+import pandas as pd
+
+therapies = pd.DataFrame(
+    [
+        ("Advice", 20_000, 2),
+        ("Drug", 90_000, 3),
+        ("Physiotherapy", 120_000, 6),
+        ("Injections", 170_000, 4.5),
+        ("Surgery", 320_000, 8),
+    ],
+    columns=["name", "cost", "effect"],
+)
+analysis = hf.incremental_analysis(therapies, do_nothing=True)
+
+# %% tags=["remove-input", "example"]
+example = Study()
+example.plot.frontier(analysis)
+
+# %% tags=["remove-input", "example"]
+icer, surgery = analysis.icer, analysis.loc["Surgery"]
+Markdown(
+    "Injections are *dominated*: physiotherapy costs less and does more. The drug is *extendedly "
+    "dominated*: no single option beats it, but giving advice to some patients and physiotherapy to the "
+    "rest would do more for the same money. The others form the *frontier*, with ICERs of "
+    f"{example.say.ratio(icer['Advice'])} for advice, {example.say.ratio(icer['Physiotherapy'])} for "
+    f"physiotherapy and {example.say.ratio(icer['Surgery'])} for surgery. Against doing nothing, surgery "
+    f"would seem to cost only {example.say.ratio(surgery.cost / surgery.effect)}, because it would take "
+    "the credit for health that physiotherapy gives more cheaply."
+)
+
+# %% [markdown] tags=["example"]
+# We had to say whether doing nothing is one of the alternatives. In a portfolio it always is. In a
+# study that reports total costs and outcomes for strategies of which one must be chosen, it is not.
+# To put several conditions in one league table, add the rule `hf.AtMost(1, per="condition")`. Each
+# step along each frontier then takes its own place in the ranking.
+
+# %% [markdown]
+# ## Where it fails
+#
+# The argument for ranking moved small sums from one option to another, and that leant on three
+# assumptions.
+#
+# - **Options can be divided, with constant returns.** Half of the money must buy half of the health.
+#   That is nearly true of a drug for a large population, and false of a scanner or a specialist team.
+#   [Rule 2](rule-2-indivisible.ipynb) drops this assumption.
+# - **Only total health matters.** The table does not ask who gains or where they live.
+#   [Rule 3](rule-3-regional-equity.ipynb), [rule 4](rule-4-youth-services.ipynb) and
+#   [rule 5](rule-5-weighted-qalys.ipynb) bring that in.
+# - **Options are independent.** Funding one must not alter what another costs or achieves.
+#   [Rule 6](rule-6-interactions.ipynb) lets them interact.
+#
+# A ranking also needs a single scarce resource. If nurses' time runs out as well as money, no one
+# ratio can order the options. And the implied threshold describes only the list that it came from:
+# leave the best candidates off the list, and the budget will look more generous than it is.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the ten illustrative programmes and a budget of \$900,000.
+#
+# **1. A threshold.** Your funder will not pay more than \$50,000 for a QALY. What is funded now, and
+# what must be true of the money that you hand back for this to be wise?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+ten = hf.Problem(ten_programmes(), divisible=True).add(hf.Budget(900_000))
+best, strict = ten.solve(), ten.add(hf.Threshold(50_000)).solve()
+words = Study().say
+Markdown(
+    f"{words.outcome(strict, 900_000)} The {words.money(best.cost - strict.cost)} handed back would have "
+    f"bought {words.health(best.effect - strict.effect)} here. The threshold is wise only if that money "
+    "buys more than this wherever it goes."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. A newcomer.** A new programme, K, offers 1 QALY for \$100,000, and you are told to fund it. Use
+# the implied threshold to predict the change in total health, and then check by solving.
+
+# %% tags=["exercise", "solution", "hide-cell"]
+predicted = 1 - 100_000 / ten.league_table().implied_threshold
+eleven = ten_programmes()
+eleven.loc[10, ["name", "cost", "effect"]] = "K", 100_000, 1
+forced = (
+    hf.Problem(eleven, divisible=True).add(hf.Budget(900_000), hf.MustFund("K")).solve()
+)
+Markdown(
+    f"The prediction is {words.health(predicted)}, and solving gives "
+    f"{words.health(forced.effect - best.effect)}. They agree because the whole cut falls on C."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. A corner.** With a budget of \$684,000, what is the implied threshold? Does it matter whether
+# the next change is a rise or a cut?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+corner = (
+    hf.Problem(ten_programmes(), divisible=True)
+    .add(hf.Budget(684_000))
+    .shadow_prices()
+    .iloc[0]
+)
+Markdown(
+    f"That budget ends exactly where F does. A cut comes out of F, at {words.ratio(1 / corner.price_below)}, "
+    f"but a rise goes to C, at {words.ratio(1 / corner.price_above)}. Any threshold between the two is "
+    "consistent with this budget."
+)

@@ -1,0 +1,294 @@
+# %% [markdown]
+# # Rule 2: all or nothing
+#
+# Suppose that the options on your desk cannot be bought in part. A clinic opens or it stays shut. A
+# team is hired for the year or not at all. Two fifths of the money would not buy two fifths of the
+# health; it might buy none.
+#
+# You still have a fixed budget, and you still want the most health from it. It is tempting to keep
+# the [league table](rule-1-league-table.ipynb) and simply skip whatever does not fit. This chapter
+# shows why that can go wrong, and how to find the portfolio that really is the best. It also asks
+# what a committee will ask next: what came second, and what would it cost to overrule the answer?
+#
+# ## The data
+#
+# Each option has a name, a cost and an effect, both measured against doing nothing. A negative cost
+# is a saving.
+
+# %% tags=["parameters"]
+data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+budget: float = 900_000  # what there is to spend
+name_column: str = "name"  # the column of names
+cost_column: str = "cost"  # the column of costs
+effect_column: str = "effect"  # the column of effects
+currency: str = "$"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+sheet: str | None = None  # a workbook's sheet, if not the first
+
+# %%
+from IPython.display import Markdown, display
+
+import healthfolio as hf
+from healthfolio.datasets import converge3, ten_programmes
+from healthfolio.notebook import Study
+
+study = Study(
+    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+)
+say, show, plot = study.say, study.show, study.plot
+
+# %% tags=["remove-input"]
+Markdown(study.introduction(budget))
+
+# %%
+show.options()
+
+# %% [markdown]
+# ## The model
+#
+# As before, $x_i$ is the share of option $i$ that we fund, $c_i$ is its cost, $e_i$ its effect and
+# $B$ the budget. Only the last line differs from rule 1. A share must now be 0 or 1, with nothing
+# between.
+#
+# $$
+# \begin{aligned}
+# \text{maximise}\quad & \sum_i e_i x_i \\
+# \text{subject to}\quad & \sum_i c_i x_i \le B && \text{(Budget)} \\
+# & x_i \in \{0, 1\}.
+# \end{aligned}
+# $$
+#
+# This is an *integer programme*, and this one is famous as the *knapsack problem*: pack the most
+# value into a bag of fixed size. The small change removes the argument for ranking, because we can no
+# longer move a little money from one option to another. What matters now is how well the options fit
+# together in the budget.
+#
+# We could try every portfolio, but each new option doubles their number, and fifty options give more
+# than a million billion. A solver avoids nearly all of them by *branch and bound*. It first pretends
+# that options are divisible. That is easy to solve, and gives a ceiling that no real portfolio can
+# pass. If an option comes out part funded, it splits the problem in two, with that option in and with
+# it out, and finds the ceiling of each half. A half whose ceiling is below a portfolio already found
+# can be thrown away unexplored. When nothing is left to explore, the best portfolio found has been
+# *proved* to be the best.
+
+# %% [markdown] tags=["example"]
+# ### The model written out
+#
+# The package builds its models with a library called PuLP. Here, once, is the whole of this one,
+# written directly for the ten illustrative programmes. Each line of code is a line of the
+# mathematics.
+
+# %% tags=["example"]
+import pulp
+
+ten = ten_programmes().set_index("name")
+model = pulp.LpProblem("rule_2", pulp.LpMaximize)
+x = {i: model.add_variable(f"x_{i}", cat="Binary") for i in ten.index}
+model += pulp.lpSum(ten.effect[i] * x[i] for i in ten.index)
+model += pulp.lpSum(ten.cost[i] * x[i] for i in ten.index) <= 900_000, "Budget"
+
+# %% tags=["example"]
+model.solve(pulp.HiGHS(msg=False, gapRel=0))
+assert model.sol_status == pulp.LpSolutionOptimal
+[i for i in ten.index if x[i].value() > 0.5]
+
+# %% [markdown] tags=["example"]
+# The package adds the care that real data need. It checks the solver's answer against your own
+# figures, since a solver will overlook a small overspend. Among equally good portfolios it returns
+# the cheapest, so that sorting your spreadsheet cannot change the recommendation.
+
+# %% [markdown]
+# ## The solution
+
+# %%
+problem = study.problem(divisible=False).add(hf.Budget(budget))
+allocation = problem.solve()
+study.record(allocation)
+
+# %% tags=["remove-input", "summary"]
+Markdown(say.outcome(allocation, budget))
+
+# %%
+show.allocation(allocation)
+
+# %%
+plot.plane(allocation)
+
+# %% tags=["remove-input"]
+if study.is_published and budget == converge3.BUDGET:
+    reported = converge3.TABLE_3[2]
+    display(
+        Markdown(
+            f"> Converge3 (2019) reports {say.names(reported.funded)}, for {say.money(reported.cost)} and "
+            f"{say.health(reported.effect)}. We find {say.portfolio(allocation)}, for "
+            f"{say.money(allocation.cost)} and {say.health(allocation.effect)}."
+        )
+    )
+
+# %% [markdown]
+# ## What it means
+#
+# ### Against the league table
+#
+# Rule 1 is the ceiling that the solver starts from, so it is a natural comparison. The gap between
+# the two is not waste. It is health that rule 1 counted on and that cannot be had if the options
+# really are indivisible.
+
+# %%
+divisible = study.problem(divisible=True).add(hf.Budget(budget))
+ceiling = divisible.solve()
+
+# %% tags=["remove-input"]
+gap = study.loss(ceiling, allocation)
+passed_over = allocation.shares.index[(ceiling.shares == 1) & (allocation.shares == 0)]
+promoted = allocation.shares.index[(ceiling.shares == 0) & (allocation.shares == 1)]
+text = (
+    f"If options were divisible, this budget would yield {say.health(ceiling.effect)}, "
+)
+text += f"which is {say.health(gap)} more." if gap else "which is no more."
+if len(passed_over):
+    text += f" The league table funds {say.names(passed_over)} in full, which the best portfolio leaves out."
+if len(promoted):
+    text += f" The best portfolio includes {say.names(promoted)}, which the league table never reaches."
+if len(passed_over) and len(promoted):
+    text += " A worse ratio can win because it puts more of the budget to use."
+Markdown(text)
+
+# %% [markdown]
+# The budget curve is now a staircase. Extra money buys nothing until there is enough for a better
+# combination, and then health jumps. So there is no shadow price, and no threshold that is sure to
+# separate the funded options from the rest. To learn what more money would do, read the curve.
+
+# %%
+steps = problem.budget_curve()
+curves = {"Divisible (rule 1)": divisible.budget_curve(), "Indivisible (rule 2)": steps}
+plot.curves(curves, budget, "What each budget buys")
+
+# %% tags=["remove-input"]
+higher = steps[(steps.budget > budget) & (steps.effect > allocation.effect)]
+if steps.attrs["error_bound"]:
+    text = say.accuracy(steps)
+else:
+    text = f"Over all budgets the staircase has {say.count(len(steps), 'step')}"
+    text += ", too fine to tell apart in a figure. " if len(steps) > 2_000 else ". "
+    if len(higher):
+        step = higher.iloc[0]
+        text += (
+            f"The next is at {say.money(step.budget)}: another {say.money(step.budget - budget)} "
+            f"would add {say.health(step.effect - allocation.effect)}."
+        )
+    else:
+        text += (
+            "This budget is already on the top one, so more money would add nothing."
+        )
+Markdown(text)
+
+# %% [markdown]
+# ### What came second
+#
+# Costs and effects are estimates, and a committee knows things that the table does not. If another
+# portfolio is nearly as good, it is reasonable to choose between them on other grounds. To find the
+# runner-up, we forbid the winner and solve again.
+
+# %%
+runners_up = problem.next_best(3)
+ranking = dict(
+    zip(["Best", "Second", "Third", "Fourth"], [allocation, *runners_up], strict=False)
+)
+show.portfolios(
+    ranking, "place", "The best portfolios, and what each loses against the first."
+)
+
+# %% [markdown]
+# ### Overruling one decision
+#
+# Someone will speak up for an option that was left out, or against one that is in. The fair answer is
+# to force that one decision, choose everything else afresh, and report the health lost. A small loss
+# marks a close call, which better data could easily reverse. A large one marks a decision that is
+# safe.
+
+# %%
+asked = study.costs.nlargest(14).index
+forcing = problem.forcing_costs(asked)
+losses = forcing[["loss_if_in", "loss_if_out"]].max(axis=1).sort_values(kind="stable")
+
+# %% tags=["remove-input"]
+possible = losses[losses < float("inf")]
+verbs = {name: "Drop" if allocation.shares[name] else "Add" for name in possible.index}
+bars = possible.rename(lambda name: f"{verbs[name]} {name}").to_frame("the loss")
+plot.bars(bars, "Health lost by overruling one decision") if len(bars) else None
+
+# %% tags=["remove-input"]
+text = (
+    f"We tried the {len(asked)} costliest options. "
+    if len(asked) < len(study.costs)
+    else ""
+)
+if len(possible):
+    closest = possible.index[possible == possible.min()]
+    each = "any one of " if 1 < len(closest) <= 4 else ""
+    text += f"Reversing the decision on {each}{say.names(closest)} would lose "
+    text += f"{say.health(possible.min())}, " if possible.min() else "nothing, "
+    text += "the least of those tried. "
+if len(possible) < len(losses):
+    text += f"The budget does not allow the decision on {say.names(losses.index.difference(possible.index))} to be reversed."
+Markdown(text)
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **The answer can be brittle.** A small change in the budget, or in one cost, can swap several
+#   options at once. A larger budget can even remove an option that a smaller one funded. The total
+#   health changes far less than the list does, so read the runners-up before treating the list as
+#   settled.
+# - **Money left over is given no value.** The model will spend a large remainder on a very poor
+#   option sooner than leave it. If unspent money has another use, add `hf.Threshold`, or maximise
+#   `hf.NetBenefit`.
+# - **All or nothing may be too strict.** Where a programme could run at two sizes, list both and
+#   allow one with `hf.AtMost`. Where only some options can be divided, tell `hf.Problem` which.
+#
+# Like rule 1, it also counts all health alike, whoever gains it. The
+# [next chapter](rule-3-regional-equity.ipynb) starts on that.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the ten illustrative programmes and, unless they say otherwise, a budget of \$900,000.
+#
+# **1. Skip what does not fit.** Go down the league table, funding each programme if you can still
+# afford all of it. How does that compare with the best portfolio?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+ten = ten_programmes()
+whole, words = hf.Problem(ten).add(hf.Budget(900_000)), Study().say
+left, taken = 900_000, {}
+for row in ten.assign(ratio=ten.cost / ten.effect).sort_values("ratio").itertuples():
+    if row.cost <= left:
+        left, taken[row.name] = left - row.cost, row.effect
+Markdown(
+    f"Skipping funds {words.names(taken)} for {words.health(sum(taken.values()))}, and strands "
+    f"{words.money(left)}. The best portfolio yields {words.health(whole.solve().effect)}. It gives up E, "
+    "the best buy of all, because that frees just enough to afford G."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. One cent short.** The budget is cut to \$893,999.99. How many decisions change, and how much
+# health is lost?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+before, after = whole.solve(), hf.Problem(ten).add(hf.Budget(893_999.99)).solve()
+Markdown(
+    f"The cut {words.swap(before, after)}. That reverses {(before.shares != after.shares).sum()} of the "
+    f"ten decisions, for a loss of {words.loss(before, after)}."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. A mixture.** Programme C turns out to be a drug, which can be given to any share of its
+# patients. The others are still indivisible. What is funded?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+mixed = hf.Problem(ten, divisible=["C"]).add(hf.Budget(900_000)).solve()
+Markdown(
+    f"{words.outcome(mixed, 900_000)} This is rule 1's answer. Only the marginal option ever needed to be "
+    "divisible, since it is the one that takes up the remainder."
+)

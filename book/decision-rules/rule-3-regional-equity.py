@@ -1,0 +1,252 @@
+# %% [markdown]
+# # Rule 3: something for every region
+#
+# Suppose that you have found the portfolio that yields the most health, and that you now have to
+# present it to a board with a member from each region. Any member whose region gets nothing will
+# object, and not only for political reasons. People pay into a health system wherever they live, and
+# expect it to reach them.
+#
+# The principle behind the objection is *horizontal equity*: people with the same needs should have
+# the same access to care. One plain way to honour it is to promise that every region will get
+# something. This chapter writes that promise as a rule, finds the best portfolio that keeps it, and
+# works out how much health it costs and who bears the loss. Whether it is worth that much is for the
+# board to say, but it should know the price.
+#
+# ## The data
+#
+# Options are indivisible, as in [rule 2](rule-2-indivisible.ipynb), and each now belongs to one
+# region. Any other grouping would serve as well: hospitals, disease areas or language communities.
+
+# %% tags=["parameters"]
+data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+budget: float = 900_000  # what there is to spend
+minimum: int = 1  # options that each region must get
+region_column: str = "region"  # the column of regions
+name_column: str = "name"  # the column of names
+cost_column: str = "cost"  # the column of costs
+effect_column: str = "effect"  # the column of effects
+currency: str = "$"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+sheet: str | None = None  # a workbook's sheet, if not the first
+
+# %%
+from IPython.display import Markdown, display
+
+import healthfolio as hf
+from healthfolio.datasets import converge3, ten_programmes
+from healthfolio.notebook import Study
+
+study = Study(
+    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+)
+say, show, plot = study.say, study.show, study.plot
+
+# %% tags=["remove-input"]
+Markdown(study.introduction(budget))
+
+# %%
+regions = study.labels(region_column)
+show.options(region=regions)
+
+# %% [markdown]
+# ## The model
+#
+# Let $G_r$ be the set of options in region $r$. Each share $x_i$ is 0 or 1, so adding up the shares
+# in a region counts its funded options. We ask for that count to reach a minimum $n$ everywhere:
+#
+# $$
+# \begin{aligned}
+# \text{maximise}\quad & \sum_i e_i x_i \\
+# \text{subject to}\quad & \sum_i c_i x_i \le B && \text{(Budget)} \\
+# & \sum_{i \in G_r} x_i \ge n \ \text{ for each } r && \text{(AtLeast)} \\
+# & x_i \in \{0, 1\}.
+# \end{aligned}
+# $$
+#
+# Here $e_i$ is the effect of option $i$, $c_i$ its cost and $B$ the budget. The objective has not
+# changed. We still want the most health, but we look for it only among the portfolios that keep the
+# promise. Those are called *feasible*.
+#
+# Two things follow before we solve anything. First, a new rule can only remove portfolios from
+# consideration, so it can never raise the best total. Either the old winner keeps the promise, and
+# the rule is free, or the winner is disqualified and something no better takes its place. Second, the
+# rule may remove every portfolio. If the budget cannot cover the cheapest way to serve each region,
+# the problem is *infeasible*, and the package says what would have to give.
+#
+# In code, one rule with `per` stands for the whole family of inequalities. We keep the problem
+# without it too, as the benchmark.
+
+# %%
+unconstrained = study.problem().add(hf.Budget(budget))
+problem = unconstrained.add(hf.AtLeast(minimum, per=region_column))
+problem
+
+# %% [markdown]
+# ## The solution
+
+# %%
+benchmark = unconstrained.solve()
+allocation = problem.solve()
+loss = study.loss(benchmark, allocation)
+study.record(allocation, opportunity_loss=loss)
+
+# %% tags=["remove-input", "summary"]
+Markdown(
+    f"Every region must get at least {say.count(minimum, 'option') if minimum else '0 options'}. "
+    f"{say.outcome(allocation, budget)} The rule costs **{say.loss(benchmark, allocation)}**, against the "
+    f"{say.health(benchmark.effect)} that the same budget could yield without it."
+)
+
+# %%
+show.allocation(allocation)
+
+# %% tags=["remove-input"]
+if study.is_published and (budget, minimum, region_column) == (
+    converge3.BUDGET,
+    1,
+    "region",
+):
+    reported = converge3.TABLE_3[3]
+    display(
+        Markdown(
+            f"> Converge3 (2019) reports {say.names(reported.funded)}, for {say.money(reported.cost)} and "
+            f"{say.health(reported.effect)}. We find {say.portfolio(allocation)}, for "
+            f"{say.money(allocation.cost)} and {say.health(allocation.effect)}."
+        )
+    )
+
+# %% [markdown]
+# ## What it means
+#
+# The health given up is the rule's *opportunity loss*: the best total without the rule, less the best
+# total with it. The comparison has to be like for like. Measuring against rule 1 would blame the
+# promise for a gap that comes from indivisibility.
+#
+# ### Who gains and who pays
+#
+# A total hides the people in it. Since the budget is fixed, whatever is added for one region is paid
+# for by dropping something else, or from money that was lying idle.
+
+# %%
+show.changes(benchmark, allocation, region=regions)
+
+# %%
+health = study.effect_by(
+    region_column, {"Without the rule": benchmark, "With the rule": allocation}
+)
+plot.bars(health, "Health gained in each region")
+
+# %% tags=["remove-input"]
+counts = benchmark.shares.groupby(regions, sort=False).sum()
+short = counts.index[counts < minimum]
+change = (health["With the rule"] - health["Without the rule"]).round(9)
+if len(short):
+    text = f"Without the rule, {say.groups(short, 'region')} would fall short of the minimum. "
+    text += f"Keeping the promise {say.swap(benchmark, allocation)}."
+    for verb, moved in (("rises", change[change > 0]), ("falls", change[change < 0])):
+        if len(moved):
+            text += f" Health {verb} by {say.health(abs(moved.sum()))} in {say.groups(moved.index, 'region')}"
+            text += ", taken together." if len(moved) > 1 else "."
+else:
+    text = "The portfolio with the most health already gives every region its minimum, so the rule is free."
+Markdown(text)
+
+# %% [markdown]
+# ### The price depends on the budget
+#
+# An opportunity loss belongs to a rule *and* a budget. When money is tight, a promise can take up
+# most of it. When there is enough to fund everything useful, the promise usually keeps itself. The
+# vertical gap between the two curves below is the loss at each budget, and the second curve begins at
+# the least budget that can keep the promise at all.
+
+# %%
+free, bound = unconstrained.budget_curve(), problem.budget_curve(max_solves=60)
+plot.curves(
+    {"Without the rule": free, "With the rule": bound}, budget, "What each budget buys"
+)
+
+# %% [markdown]
+# The horizontal gap is just as useful, because it states the price in money. It answers the question
+# that a board is likely to ask: how much more would we need, to keep the promise and lose no health?
+
+# %%
+as_healthy = problem.without(hf.Budget(budget)).add(
+    hf.Floor(effect_column, benchmark.effect)
+)
+cheapest = study.attempt(
+    as_healthy.maximise(hf.NetBenefit(0))
+)  # health valued at 0 leaves only cost
+
+# %% tags=["remove-input"]
+text = f"The promise can be kept with a budget of {say.money(bound.budget.iloc[0])} or more. "
+if not loss:
+    text += "At the present budget it loses no health, so nothing more is needed. "
+elif isinstance(cheapest, hf.Infeasible):
+    text += f"No budget can keep it and still yield {say.health(benchmark.effect)}. "
+else:
+    text += (
+        f"To keep it and still yield {say.health(benchmark.effect)} would take {say.money(cheapest.cost)}, "
+        f"which is {say.money(cheapest.cost - budget)} more than the budget. "
+    )
+Markdown(text + say.accuracy(free, bound))
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **A count is a crude measure of fairness.** One token option satisfies the rule as well as a
+#   hospital does, and a region of a million people is promised no more than a region of a thousand.
+#   If the concern is really about money or health, say so with `hf.Floor`, which puts a minimum on
+#   any column.
+# - **The map decides the answer.** Split one region in two and the rule demands more, though nobody's
+#   needs have changed. A region with only one candidate gets it, however poor it is, and a region
+#   with no candidate in the table is not protected at all.
+# - **A rule does not bargain.** It is met in full whether it costs a little health or a great deal.
+#   If the board would give way at some price, it holds a preference and not a rule, and the weights
+#   of [rule 5](rule-5-weighted-qalys.ipynb) describe it better.
+# - **It looks only at new spending.** A region that gets nothing this year may already be the best
+#   served.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the ten illustrative programmes and a budget of \$900,000.
+#
+# **1. Which region is the expensive one?** Make the promise to one region at a time, using `where`.
+# Do the five losses add up to the loss from promising all five?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+ten = hf.Problem(ten_programmes(), currency="$").add(hf.Budget(900_000))
+best, words = ten.solve(), Study().say
+alone = {
+    r: best.effect - ten.add(hf.AtLeast(1, where={"region": r})).solve().effect
+    for r in range(1, 6)
+}
+together = best.effect - ten.add(hf.AtLeast(1, per="region")).solve().effect
+Markdown(
+    f"Alone, only the promise to region {max(alone, key=alone.get)} costs anything, and the five losses add "
+    f"up to {words.health(sum(alone.values()))}. Together they cost {words.health(together)}. The cheapest "
+    "way to pay for region 5 is to take everything from region 4, and the full rule forbids that."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. A floor on health.** Promise each region at least 2 QALYs, in place of one programme. Can it be
+# done?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+try:
+    ten.add(hf.Floor("effect", 2, per="region")).solve()
+except hf.Infeasible as conflict:
+    display(Markdown(words.conflict(conflict)))
+
+# %% [markdown] tags=["exercise"]
+# **3. A cap in place of a floor.** No region may receive more than \$350,000. Does that spread the
+# money as rule 3 does?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+capped = ten.add(hf.Limit("cost", 350_000, per="region")).solve()
+served = ten_programmes().set_index("name").region[capped.funded.index].nunique()
+Markdown(
+    f"It funds {words.portfolio(capped)}, loses {words.loss(best, capped)}, and serves {served} of the five "
+    "regions. A cap stops any region from getting too much, which is not the same as stopping one from "
+    "getting nothing."
+)

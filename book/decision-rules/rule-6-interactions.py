@@ -1,0 +1,276 @@
+# %% [markdown]
+# # Rule 6: options that affect each other
+#
+# Suppose that two of your options would share a building and a reception desk, so that running both
+# costs less than the two bids added together. Or that two of them would reach the same patients, so
+# that the second finds less illness left to treat. In either case an option no longer has a cost and
+# an effect of its own. They depend on what else you fund.
+#
+# Every rule so far has added up the options as if each stood alone. This chapter lets them
+# *interact*. The model needs only a small addition, but the habit of judging proposals one at a time
+# does not survive it.
+#
+# ## The data
+#
+# Options are indivisible, as in [rule 2](rule-2-indivisible.ipynb), and the table gives the cost and
+# effect of each when it is funded alone. An interaction names two or more options, and says what to
+# add to the totals when all of them are funded. A negative cost is a saving, and a negative effect is
+# an overlap.
+
+# %% tags=["parameters"]
+data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+budget: float = 900_000  # what there is to spend
+interactions: list[dict] | None = (
+    None  # as in [{options: [A, B], cost: -200000, effect: 1}]
+)
+name_column: str = "name"  # the column of names
+cost_column: str = "cost"  # the column of costs
+effect_column: str = "effect"  # the column of effects
+currency: str = "$"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+sheet: str | None = None  # a workbook's sheet, if not the first
+
+# %%
+from IPython.display import Markdown, display
+
+import healthfolio as hf
+from healthfolio.datasets import converge3, ten_programmes
+from healthfolio.notebook import Study
+
+study = Study(
+    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+)
+say, show, plot = study.say, study.show, study.plot
+
+# %%
+if interactions is None:
+    interactions = converge3.INTERACTIONS if data is None else []
+links = [hf.Interaction(**entry) for entry in interactions]
+show.options()
+
+
+# %% tags=["remove-input"]
+def when_funded(link):
+    money = (
+        f"{'falls' if link.cost < 0 else 'rises'} by {say.money(abs(link.cost))}"
+        if link.cost
+        else "is unchanged"
+    )
+    health = (
+        f"{'falls' if link.effect < 0 else 'rises'} by {say.health(abs(link.effect))}"
+        if link.effect
+        else "is unchanged"
+    )
+    return (
+        f"- With {say.names(link.options)} together, cost {money} and health {health}."
+    )
+
+
+opening = study.introduction(budget, interacting=bool(links))
+if not links:
+    opening += (
+        " No interactions were given, so this chapter's answer is that of rule 2."
+    )
+Markdown("\n".join([opening, "", *map(when_funded, links)]))
+
+# %% [markdown]
+# ## The model
+#
+# Take two options, $a$ and $b$, which together add $\Delta c$ to the cost and $\Delta e$ to the
+# effect. Their shares $x_a$ and $x_b$ are each 0 or 1, so the product $x_a x_b$ is 1 exactly when
+# both are funded. We could multiply $\Delta c$ and $\Delta e$ by that product, but the model would no
+# longer be linear, and it is linear models that solvers handle so well.
+#
+# The standard remedy is a new variable $z$, a switch that stands in for the product. Three linear
+# rules make it behave:
+#
+# $$
+# \begin{aligned}
+# \text{maximise}\quad & \sum_i e_i x_i + \Delta e \, z \\
+# \text{subject to}\quad & \sum_i c_i x_i + \Delta c \, z \le B && \text{(Budget)} \\
+# & z \le x_a, \quad z \le x_b && \text{(Interaction)} \\
+# & z \ge x_a + x_b - 1 \\
+# & x_i, z \in \{0, 1\}.
+# \end{aligned}
+# $$
+#
+# As ever, $e_i$ and $c_i$ are the effect and cost of option $i$, and $B$ is the budget. Try the
+# cases. If either option is out, one of the first two inequalities holds the switch at 0. If both are
+# in, the third pushes it to 1.
+#
+# Both directions are needed, because a solver takes any liberty that it is left. Without the first
+# two it would claim a saving without funding the options that earn it. Without the third it would
+# fund both and decline to count their overlap. For $k$ options the pattern is the same: the switch is
+# at most each share, and at least their sum less $k - 1$. Each interaction has a switch of its own.
+
+# %%
+independent = study.problem().add(hf.Budget(budget))
+problem = independent.add(*links)
+problem
+
+# %% [markdown]
+# ## The solution
+
+# %%
+allocation = problem.solve()
+study.record(allocation)
+
+# %% tags=["remove-input", "summary"]
+active = [link for link in links if allocation.shares[list(link.options)].all()]
+if not links:
+    text = "No interactions were given."
+elif active:
+    text = (
+        "These totals include the interaction of "
+        + ", and of ".join(say.names(link.options) for link in active)
+        + "."
+    )
+else:
+    text = "No interaction takes effect in it."
+Markdown(f"{say.outcome(allocation, budget)} {text}")
+
+# %%
+show.allocation(allocation)
+
+# %% tags=["remove-input"]
+if study.is_published and (budget, interactions) == (
+    converge3.BUDGET,
+    converge3.INTERACTIONS,
+):
+    reported = converge3.TABLE_3[6]
+    display(
+        Markdown(
+            f"> Converge3 (2019) reports {say.names(reported.funded)}, for {say.money(reported.cost)} and "
+            f"{say.health(reported.effect)}. We find {say.portfolio(allocation)}, for "
+            f"{say.money(allocation.cost)} and {say.health(allocation.effect)}."
+        )
+    )
+
+# %% [markdown]
+# ## What it means
+#
+# There is no opportunity loss to report here. A promise or a weight is a choice, and we can ask what
+# it costs. An interaction is a claim about the world. The useful question is what would happen to
+# someone who ignored it.
+#
+# To find out, we choose a portfolio as if the options were independent. Then we hold that choice
+# fixed, and count its true cost and effect with the interactions put back.
+
+# %%
+naive = study.attempt(independent)
+if isinstance(naive, hf.Allocation):
+    in_truth = study.problem().add(*links).evaluate(naive.shares)
+
+# %% tags=["remove-input"]
+if isinstance(naive, hf.Infeasible):
+    text = "Someone who ignored the interactions would find no portfolio within this budget."
+elif not links:
+    text = "With no interactions, there is nothing to ignore."
+elif naive.shares.equals(allocation.shares):
+    text = "Ignoring the interactions would lead to the same portfolio, "
+    text += (
+        "but would misstate its totals."
+        if (naive.cost, naive.effect) != (allocation.cost, allocation.effect)
+        else "with the same totals."
+    )
+else:
+    text = (
+        f"Ignoring the interactions, we would fund {say.portfolio(naive)}. That would really cost "
+        f"{say.money(in_truth.cost)} and yield {say.health(in_truth.effect)}. "
+    )
+    if in_truth.cost > budget:
+        text += (
+            f"It would **break the budget** by {say.money(in_truth.cost - budget)}. "
+        )
+    else:
+        text += f"The oversight would lose {say.loss(allocation, in_truth)}. "
+    text += f"Allowing for them {say.swap(naive, allocation)}."
+Markdown(text)
+
+# %% tags=["remove-input"]
+show.changes(naive, allocation) if isinstance(naive, hf.Allocation) and links else None
+
+# %% [markdown]
+# An interaction matters only at budgets where its options are in contention, so it helps to see the
+# whole budget curve. A saving can move steps to the left, and extra health can move them up. An
+# overlap or an extra cost does the reverse.
+
+# %%
+curves = {"Options taken as independent": independent.budget_curve()}
+if links:
+    curves["With the interactions"] = problem.budget_curve(max_solves=120)
+plot.curves(curves, budget, "What each budget buys")
+
+# %% tags=["remove-input"]
+caveat = say.accuracy(*curves.values())
+Markdown(caveat) if caveat else None
+
+# %% [markdown]
+# This has a consequence for how proposals are appraised. A process that looks at one option at a time
+# can reject each member of a pair that would be excellent together. It can also approve two options
+# on the strength of the same patients' gains. Neither mistake shows up in any single appraisal,
+# however careful. They appear only when the portfolio is considered as a whole.
+#
+# ## Where it fails
+#
+# - **Interactions are seldom measured.** Trials test one thing at a time, so the size of an
+#   interaction is often a guess, and promised savings from shared services are easy to overstate.
+#   Find how large it must be to change the decision before spending effort on estimating it.
+# - **There are too many to list.** Twenty options make 190 pairs, before any triples. Concentrate on
+#   options that share patients, staff or premises.
+# - **Interactions add up.** If three options would share one building, a saving entered for each pair
+#   is counted three times when all are funded. Correct it with a further interaction among all three.
+# - **The switch is all or nothing.** With half of one option and half of another, the overlap could
+#   be complete or absent, depending on who gets which. The package therefore refuses an interaction
+#   that involves a divisible option.
+#
+# Two simpler kinds of dependence need no switch. If one option is useless without another, use
+# `hf.Requires`. If two cannot both be run, use `hf.AtMost`.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the ten illustrative programmes and a budget of \$900,000.
+#
+# **1. How much of the saving is needed?** A and B together add 1 QALY, but the saving is in doubt.
+# How small could it be, to the nearest thousand dollars, before A drops out?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+ten, words = hf.Problem(ten_programmes()).add(hf.Budget(900_000)), Study().say
+saving = 200_000
+while (
+    ten.add(hf.Interaction(["A", "B"], cost=1_000 - saving, effect=1))
+    .solve()
+    .shares["A"]
+):
+    saving -= 1_000
+Markdown(
+    f"A stays in while the saving is at least {words.money(saving)}. That is just enough to bring A, B, D, E "
+    "and F within the budget. The committee need not agree on the saving, only that it is above this."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. An overlap.** Forget A and B. D and H turn out to reach many of the same young people, so
+# together they yield 2 QALYs less than their sum. What should be funded, and what does a planner who
+# has not heard lose?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+overlapping = ten.add(hf.Interaction(["D", "H"], effect=-2))
+informed, unaware = overlapping.solve(), overlapping.evaluate(ten.solve().shares)
+Markdown(
+    f"Fund {words.portfolio(informed)}, for {words.health(informed.effect)}. The other planner expects "
+    f"{words.health(ten.solve().effect)} and gets {words.health(unaware.effect)}. Most of that shortfall is "
+    f"bad news that no choice could undo. The avoidable part is {words.health(informed.effect - unaware.effect)}."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. A prerequisite.** With no interactions, G treats patients who can be found only by C. Add that
+# rule. Does it bring C in, or push G out?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+linked = ten.add(hf.Requires("G", "C")).solve()
+Markdown(
+    f"Both. The rule {words.swap(ten.solve(), linked)}, and loses {words.loss(ten.solve(), linked)}. G now "
+    "comes only with C, and the pair is not worth its cost. But C does not need G, and alone it belongs to "
+    "the portfolio that was the runner-up."
+)

@@ -1,0 +1,5 @@
+import sys
+
+from healthfolio.publishing.cli import main
+
+sys.exit(main())

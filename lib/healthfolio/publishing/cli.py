@@ -1,0 +1,181 @@
+"""The ``healthfolio`` command. The notebook tools are imported only by the commands that need them."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from healthfolio.core.conflict import Infeasible
+from healthfolio.core.problem import Problem
+from healthfolio.core.rules import Budget
+from healthfolio.errors import InputError, PublishingError, SolverError
+from healthfolio.publishing.chapters import IS_CHECKOUT, all_chapters, find_chapter
+from healthfolio.publishing.parameters import checked_values
+from healthfolio.tables.options import read_options
+from healthfolio.tables.settings import read_settings
+from healthfolio.units import number, percent
+from healthfolio.version import __version__
+
+SUCCESS, FAILURE, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may hold letters that the terminal lacks
+    try:
+        return arguments.command(arguments)
+    except InputError as error:
+        return _stop(str(error), BAD_INPUT)
+    except (SolverError, PublishingError) as error:
+        return _stop(str(error), FAILURE)
+    except ModuleNotFoundError as error:
+        advice = 'In a copy of the project, run: pip install ".[book]"'
+        return _stop(f"This command needs the book extra, and {error.name} is missing. {advice}", FAILURE)
+    except KeyboardInterrupt:
+        return _stop("Interrupted.", INTERRUPTED)
+
+
+def _stop(message: str, code: int) -> int:
+    print(f"healthfolio: {message}", file=sys.stderr)
+    return code
+
+
+def _list(arguments: argparse.Namespace) -> int:
+    for chapter in all_chapters():
+        print(f"{chapter.name}: {chapter.title}")
+        for parameter in chapter.parameters.values():
+            default = "none" if parameter.default is None else json.dumps(parameter.default)
+            print(f"  {parameter.name:<16} {default:<12} {parameter.help}".rstrip())
+        print()
+    return SUCCESS
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    chapter = find_chapter(arguments.chapter)
+    typed: dict[str, Any] = {}
+    for name, value in arguments.parameter:
+        if typed.setdefault(name, value) != value:
+            raise InputError(f"The parameter {name!r} is given twice, as {typed[name]!r} and {value!r}.")
+    parameters = checked_values(chapter.parameters, _settings(arguments) | typed, chapter.name)
+    from healthfolio.publishing.run import run_chapter
+
+    results = run_chapter(chapter, parameters, arguments.out)
+    if parameters.get("data") and "budget" in chapter.parameters and "budget" not in parameters:
+        default = number(chapter.parameters["budget"].default)
+        print(
+            f"No budget was given, so the default of {default} was used. Set one with -p budget N.",
+            file=sys.stderr,
+        )
+    print(f"Wrote {arguments.out / 'report.html'}, with results.json and {chapter.name}.ipynb beside it.")
+    if results.get("status") == "infeasible":
+        lines = [f"- {entry['rule']}. {entry['advice']}" for entry in results["conflict"]]
+        return _stop("\n".join(["The rules cannot all be met.", *lines]), INFEASIBLE)
+    return SUCCESS
+
+
+def _build(arguments: argparse.Namespace) -> int:
+    from healthfolio.publishing.build import build_book
+
+    build_book(_settings(arguments), arguments.out)
+    print(f"Open {arguments.out / 'index.html'} to read the book.")
+    return SUCCESS
+
+
+def _refresh(arguments: argparse.Namespace) -> int:
+    if not IS_CHECKOUT:
+        raise InputError(
+            "refresh rewrites the project's own notebooks, so it needs an editable install of a clone."
+        )
+    from healthfolio.publishing.stored import refresh
+
+    for chapter in [find_chapter(name) for name in arguments.chapters] or all_chapters():
+        print(f"Refreshing {chapter.name}", flush=True)
+        refresh(chapter)
+    return SUCCESS
+
+
+def _solve(arguments: argparse.Namespace) -> int:
+    columns = {"name": arguments.name, "cost": arguments.cost, "effect": arguments.effect}
+    options = read_options(arguments.file, sheet=arguments.sheet, **columns)
+    problem = Problem(options, divisible=arguments.divisible, **columns).add(Budget(arguments.budget))
+    try:
+        allocation = problem.solve(time_limit=arguments.time_limit)
+    except Infeasible as conflict:
+        if arguments.json:
+            print(json.dumps(conflict.to_dict(), indent=2))
+        return _stop(str(conflict), INFEASIBLE)
+    if arguments.json:
+        print(json.dumps(allocation.to_dict(), indent=2, allow_nan=False))
+        return SUCCESS
+    print(f"Funded: {len(allocation.funded):,} of {len(options):,}")
+    for name, share in allocation.funded.items():
+        print(f"{percent(share):>7}  {name}")
+    gap = (
+        ""
+        if allocation.status == "optimal"
+        else f" (not proved best; the gap is {percent(allocation.gap or 0)})"
+    )
+    print(
+        f"Cost:   {number(allocation.cost)}\nEffect: {number(allocation.effect)}\nStatus: {allocation.status}{gap}"
+    )
+    return SUCCESS
+
+
+def _settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    if len(arguments.file) > 1:
+        raise InputError("-f is given more than once. Put the parameters in one file.")
+    return read_settings(arguments.file[0]) if arguments.file else {}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="healthfolio", description="Spend a fixed health budget well.")
+    parser.add_argument("--version", action="version", version=f"healthfolio {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, command: Any, text: str) -> argparse.ArgumentParser:
+        subparser = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+        subparser.set_defaults(command=command)
+        return subparser
+
+    add("list", _list, "list the chapters, with their parameters and defaults")
+
+    run = add("run", _run, "rerun a chapter, and write its notebook, report.html and results.json")
+    run.add_argument("chapter")
+    run.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="overrides the file",
+    )
+    run.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder to write to")
+
+    build = add("build", _build, "execute every chapter and render the book")
+    build.add_argument(
+        "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
+    )
+    for subparser in (run, build):
+        subparser.add_argument(
+            "-f", "--file", action="append", default=[], metavar="YAML", help="a file of parameters"
+        )
+
+    solve = add("solve", _solve, "print the best portfolio for a file and a budget")
+    solve.add_argument("file", help="a CSV or xlsx file with a row for each option")
+    solve.add_argument("--budget", required=True, metavar="N", help="what there is to spend")
+    solve.add_argument("--divisible", action="store_true", help="allow options to be part funded")
+    for column in ("name", "cost", "effect"):
+        solve.add_argument(f"--{column}", default=column, metavar="COL", help=f"the column of {column}s")
+    solve.add_argument("--sheet", help="the sheet of a workbook")
+    solve.add_argument("--time-limit", metavar="SECONDS", help="stop early with the best found so far")
+    solve.add_argument("--json", action="store_true", help="print JSON")
+
+    refresh = add(
+        "refresh", _refresh, "execute chapters and rewrite their stored notebooks (for contributors)"
+    )
+    refresh.add_argument("chapters", nargs="*", metavar="CHAPTER", help="default: all")
+    return parser

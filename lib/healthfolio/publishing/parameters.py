@@ -1,0 +1,108 @@
+"""A chapter's parameters: what it declares, and users' values checked against that."""
+
+import ast
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from healthfolio.errors import InputError, suggest
+from healthfolio.tables.cells import checked_count, checked_number, to_flag
+from healthfolio.tables.settings import parse_yaml
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    kind: str
+    optional: bool
+    default: Any
+    help: str
+
+    def checked(self, value: Any) -> Any:
+        """Turn text from the command line or a YAML file into the declared type."""
+        what = f"The parameter {self.name!r}"
+        means_none = self.kind != "str" and isinstance(value, str) and value.lower() in ("none", "null")
+        if self.optional and (value is None or means_none):
+            return None
+        if value is None:
+            raise InputError(f"{what} has no value.")
+        if isinstance(value, str) and self.kind.startswith(("list", "dict")):
+            value = parse_yaml(value, what)
+        return (_BY_NAME.get(self.name) or _BY_KIND[self.kind])(value, what)
+
+
+def declared_parameters(cell: str) -> dict[str, Parameter]:
+    """Read lines such as ``budget: float = 900_000  # what there is to spend``."""
+    lines, found = cell.splitlines(), {}
+    for node in ast.parse(cell).body:
+        assert isinstance(node, ast.AnnAssign) and node.value, "a parameter needs a type and a default"
+        name, annotation = ast.unparse(node.target), ast.unparse(node.annotation)
+        kind = annotation.removesuffix(" | None")
+        comment = lines[node.lineno - 1].partition("  # ")[2]
+        found[name] = Parameter(name, kind, kind != annotation, ast.literal_eval(node.value), comment)
+    return found
+
+
+def checked_values(
+    declared: Mapping[str, Parameter], given: Mapping[str, Any], chapter: str
+) -> dict[str, Any]:
+    """papermill would accept a misspelt name, and run on the default."""
+    for name in given:
+        if name not in declared:
+            raise InputError(f"{chapter} has no parameter {name!r}. {suggest(name, declared, 'parameters')}")
+    return {name: declared[name].checked(value) for name, value in given.items()}
+
+
+def _text(value: Any, what: str) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{what} must be text, not {value!r}.")
+    return value
+
+
+def _number(value: Any, what: str) -> float:
+    result = checked_number(value, what)
+    return int(result) if result.is_integer() else result
+
+
+def _flag(value: Any, what: str) -> bool:
+    if (flag := to_flag(value)) is None:
+        raise InputError(f"{what} must be true or false, not {value!r}.")
+    return flag
+
+
+def _numbers_by_label(value: Any, what: str) -> dict[str, float]:
+    if not isinstance(value, dict) or None in value.values():
+        raise InputError(
+            f"{what} must map labels to numbers, as in {{Low: 1, High: 1.6}}, with a space after each colon."
+        )
+    return {label: _number(item, f"{what}, at {label!r},") for label, item in value.items()}
+
+
+def _interactions(value: Any, what: str) -> list[dict[str, Any]]:
+    example = "[{options: [A, B], cost: -200000, effect: 1}]"
+    if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
+        raise InputError(f"{what} must be a list such as {example}.")
+    keys, checked = ("options", "cost", "effect", "weight"), []
+    for position, entry in enumerate(value, start=1):
+        where = f"{what}, entry {position}"
+        for key in entry:
+            if key not in keys:
+                raise InputError(f"{where}, has an unknown key {key!r}. {suggest(key, keys, 'keys')}")
+        if not isinstance(entry.get("options"), list):
+            raise InputError(f"{where}, needs a list of options, as in {example}.")
+        numbers = {key: _number(item, f"{where}: {key}") for key, item in entry.items() if key != "options"}
+        checked.append(
+            {"options": [_text(name, f"{where}: an option") for name in entry["options"]], **numbers}
+        )
+    return checked
+
+
+Converter = Callable[[Any, str], Any]
+_BY_KIND: dict[str, Converter] = {
+    "str": _text,
+    "float": _number,
+    "int": checked_count,
+    "bool": _flag,
+    "dict[str, float]": _numbers_by_label,
+}
+_BY_NAME: dict[str, Converter] = {"interactions": _interactions}

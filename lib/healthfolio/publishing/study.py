@@ -1,0 +1,113 @@
+"""A chapter's own view of its inputs, and its way of handing back results."""
+
+import hashlib
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from healthfolio.core.allocation import Allocation
+from healthfolio.core.conflict import Infeasible
+from healthfolio.core.problem import Problem
+from healthfolio.datasets import TEN_PROGRAMMES
+from healthfolio.presentation.charts import Charts
+from healthfolio.presentation.prose import Prose
+from healthfolio.presentation.tables import Tables
+from healthfolio.publishing import recorder
+from healthfolio.tables import columns
+from healthfolio.tables.cells import category
+from healthfolio.tables.options import read_options
+from healthfolio.tables.reader import read_bytes
+from healthfolio.units import Units, count, difference
+
+
+class Study:
+    """A table of options with its column names and units, so that a chapter states them once.
+
+    With no ``data`` it is the ten illustrative programmes. ``say``, ``show`` and ``plot`` make the chapter's
+    phrases, tables and figures in its units. ``costs`` and ``effects`` are Series by option.
+    """
+
+    def __init__(
+        self,
+        data: str | None = None,
+        name: str = "name",
+        cost: str = "cost",
+        effect: str = "effect",
+        currency: str = "$",
+        effect_unit: str = "QALYs",
+        sheet: str | None = None,
+    ) -> None:
+        path = TEN_PROGRAMMES if data is None else data
+        self.data = data
+        self.options = read_options(path, name=name, cost=cost, effect=effect, sheet=sheet)
+        self._problem = partial(
+            Problem, self.options, cost, effect, name=name, currency=currency, effect_unit=effect_unit
+        )
+        self._problem()  # any fault in the table is then reported before a word is written about it
+        self._names = pd.Index(columns.names(self.options, name), name="option")
+        table = pd.DataFrame(
+            {"cost": columns.numbers(self.options, cost), "effect": columns.numbers(self.options, effect)},
+            self._names,
+        )
+        self.costs, self.effects = table.cost, table.effect
+        self.is_published = data is None and (name, cost, effect, currency, effect_unit) == (
+            "name",
+            "cost",
+            "effect",
+            "$",
+            "QALYs",
+        )
+        units = Units(currency, effect_unit)
+        self.say, self.show, self.plot = Prose(units), Tables(units, table), Charts(units, table)
+        self._hash = hashlib.sha256(read_bytes(path)).hexdigest()
+        recorder.watch_for_conflict(self._hash, self.say.conflict)
+
+    def problem(self, *, divisible: bool = False) -> Problem:
+        """``Problem(options)``, with this study's columns and units and no rules yet."""
+        return self._problem(divisible=divisible)
+
+    def labels(self, column: str) -> pd.Series:
+        """Each option's group in a column."""
+        return pd.Series(columns.categories(self.options, column), self._names)
+
+    def members(self, column: str, group: str) -> pd.Series:
+        """Whether each option is in a group."""
+        return self.labels(column).map(category) == category(group)
+
+    def effect_by(self, column: str, allocations: dict[str, Allocation]) -> pd.DataFrame:
+        """The health that each group (a row) gains under each portfolio (a column)."""
+        gains = pd.DataFrame(
+            {label: allocation.shares * self.effects for label, allocation in allocations.items()}
+        )
+        return gains.groupby(self.labels(column), sort=False).sum()
+
+    def introduction(self, budget: float, *, interacting: bool = False) -> str:
+        """Where the data came from, and how they compare with the budget."""
+        say = self.say
+        source = f"The data are from {say.name(self.data)}."
+        if self.data is None:
+            source = "The data are illustrative: programmes invented for a report by Converge3 (2019)."
+        whole = difference(self.costs.sum(), 0)
+        cost = f"cost {say.money(whole)}" if whole >= 0 else f"save {say.money(-whole)}"
+        return (
+            f"{source} The table has {count(len(self.costs), 'option')}, and funding everything in it would "
+            f"{cost}{', before interactions' if interacting else ''}. The budget is {say.money(budget)}."
+        )
+
+    @staticmethod
+    def loss(before: Allocation, after: Allocation) -> float:
+        """The effect given up in going from one portfolio to the other."""
+        return difference(before.effect, after.effect)
+
+    @staticmethod
+    def attempt(problem: Problem) -> Allocation | Infeasible:
+        """The best portfolio or, without raising it, the reason that there is none."""
+        try:
+            return problem.solve()
+        except Infeasible as conflict:
+            return conflict
+
+    def record(self, allocation: Allocation | None = None, **more: Any) -> None:
+        """Hand results to ``healthfolio run``, for ``results.json``. Anywhere else this does nothing."""
+        recorder.record((allocation.to_dict() if allocation else {}) | more, self._hash)
