@@ -15,9 +15,18 @@ launch_buttons:
   binderhub_url: ""
 
 sphinx:
-  extra_extensions: [sphinx.ext.autodoc, sphinx-mathjax-offline]
   recursive_update: true
   config:
+    # Jupyter Book's own list, less Thebe, which logs an error on every page.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_external_toc
+      - sphinx.ext.autodoc
+      - sphinx-mathjax-offline
     language: en_GB
     smartquotes_action: q  # curl quotes, but leave the dashes and dots in users' names alone
     html_static_path: [book/_static]
@@ -25,8 +34,7 @@ sphinx:
     myst_heading_anchors: 3
     nb_render_markdown_format: myst
     nb_output_stderr: warn
-    nb_code_prompt_show: Show the solution
-    nb_code_prompt_hide: Hide the solution
+    html_context: {default_mode: auto}
     autodoc_member_order: bysource
     autodoc_typehints: none
     html_theme_options:

@@ -14,16 +14,16 @@
 #
 # The options carry every label that the earlier chapters used: a region, an audience and a priority.
 
-# %% tags=["parameters"]
-data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the ten programmes
 budget: float = 900_000  # what there is to spend
-threshold: float | None = None  # rule 1: the most worth paying for a unit of health
+threshold: float | None = None  # the most to pay for a unit of health
 region_minimum: int = 1  # rule 3: options that each region must get
 group: str = "Youth"  # rule 4: the audience that has the promise
 group_minimum: int = 3  # rule 4: options that it must get
 minimum: int | None = None  # if given, it replaces both minimums
-weights: dict[str, float] = {"Low": 1.0, "Medium": 1.2, "High": 1.6}  # rule 5
-interactions: list[dict] | None = None  # rule 6
+weights: dict[str, float] = {"Low": 1.0, "Medium": 1.2, "High": 1.6}
+interactions: list[dict] | None = None  # each with options, cost, effect
 region_column: str = "region"  # the column of regions
 audience_column: str = "audience"  # the column of audiences
 priority_column: str = "priority"  # the column of priorities
@@ -34,7 +34,7 @@ currency: str = "$"  # the label for money
 effect_unit: str = "QALYs"  # the label for health
 sheet: str | None = None  # a workbook's sheet, if not the first
 
-# %%
+# %% tags=["setup", "hide-input"]
 from IPython.display import Markdown, display
 
 import healthfolio as hf
@@ -42,7 +42,13 @@ from healthfolio.datasets import converge3, ten_programmes
 from healthfolio.notebook import Study
 
 study = Study(
-    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+    data,
+    name_column,
+    cost_column,
+    effect_column,
+    currency,
+    effect_unit,
+    sheet,
 )
 say, show, plot = study.say, study.show, study.plot
 
@@ -59,7 +65,9 @@ columns = {
     "audience": audience_column,
     "priority": priority_column,
 }
-show.options(**{heading: study.labels(column) for heading, column in columns.items()})
+show.options(
+    **{heading: study.labels(column) for heading, column in columns.items()}
+)
 
 # %% [markdown]
 # ## The model
@@ -104,7 +112,9 @@ problems = {
     "rule-2-indivisible": base,
     "rule-3-regional-equity": base.add(every_region),
     "rule-4-youth-services": base.add(one_group),
-    "rule-5-weighted-qalys": base.maximise(hf.WeightedEffect(priority_column, weights)),
+    "rule-5-weighted-qalys": base.maximise(
+        hf.WeightedEffect(priority_column, weights)
+    ),
     "rule-6-interactions": base.add(
         *(hf.Interaction(**entry) for entry in interactions)
     ),
@@ -115,7 +125,9 @@ problems = {
 
 # %%
 benchmark = base.solve()
-results = {name: study.attempt(problem) for name, problem in problems.items()}
+results = {
+    name: study.attempt(problem) for name, problem in problems.items()
+}
 combined = study.attempt(base.add(every_region, one_group))
 study.record(rules=results, rules_3_and_4=combined)
 
@@ -123,14 +135,17 @@ study.record(rules=results, rules_3_and_4=combined)
 import pandas as pd
 
 numbered = {
-    f"Rule {number}": result for number, result in enumerate(results.values(), start=1)
+    f"Rule {number}": result
+    for number, result in enumerate(results.values(), start=1)
 }
 solved = {
     label: result
     for label, result in numbered.items()
     if isinstance(result, hf.Allocation)
 }
-shares = pd.DataFrame({label: result.shares for label, result in solved.items()})
+shares = pd.DataFrame(
+    {label: result.shares for label, result in solved.items()}
+)
 losses = {
     label: study.loss(benchmark, solved[label])
     for label in solved
@@ -196,10 +211,14 @@ never = shares.index[(shares == 0).all(axis=1)]
 
 # %% tags=["remove-input", "summary"]
 effects = [result.effect for result in solved.values()]
-failed = [label.removeprefix("Rule ") for label in numbered if label not in solved]
+failed = [
+    label.removeprefix("Rule ") for label in numbered if label not in solved
+]
 text = f"With a budget of {say.money(budget)}, "
 if failed:
-    text += f"{say.groups(failed, 'rule')} cannot be met, and the others yield "
+    text += (
+        f"{say.groups(failed, 'rule')} cannot be met, and the others yield "
+    )
 else:
     text += "the six rules yield "
 if min(effects) < max(effects):
@@ -252,7 +271,10 @@ if (
 ):
     needed = combined.relaxations[0].amount
     enlarged = study.problem().add(hf.Budget(needed))
-    rescued, freely = enlarged.add(every_region, one_group).solve(), enlarged.solve()
+    rescued, freely = (
+        enlarged.add(every_region, one_group).solve(),
+        enlarged.solve(),
+    )
     display(
         Markdown(
             f"With {say.money(needed)}, both promises are kept by funding {say.portfolio(rescued)}, for "
@@ -293,7 +315,11 @@ ten, words = (
 youth = hf.AtLeast(3, where={"audience": "Youth"})
 lines = []
 for left_out in range(1, 6):
-    others = [hf.AtLeast(1, where={"region": r}) for r in range(1, 6) if r != left_out]
+    others = [
+        hf.AtLeast(1, where={"region": r})
+        for r in range(1, 6)
+        if r != left_out
+    ]
     result = Study.attempt(ten.add(youth, *others))
     if isinstance(result, hf.Allocation):
         lines.append(
@@ -303,7 +329,13 @@ for left_out in range(1, 6):
             )
         )
 Markdown(
-    "\n".join(["These would do, best first:", "", *(line for _, line in sorted(lines))])
+    "\n".join(
+        [
+            "These would do, best first:",
+            "",
+            *(line for _, line in sorted(lines)),
+        ]
+    )
 )
 
 # %% [markdown] tags=["exercise"]
@@ -327,7 +359,9 @@ Markdown(
 
 # %% tags=["exercise", "solution", "hide-cell"]
 result = Study.attempt(
-    hf.Problem(ten_programmes(), divisible=True, currency="$").add(*promises.rules)
+    hf.Problem(ten_programmes(), divisible=True, currency="$").add(
+        *promises.rules
+    )
 )
 Markdown(
     f"{words.conflict(result)}\n\nThe cheapest way to reach each count already used whole programmes."

@@ -15,10 +15,10 @@
 # over the same period, and for the whole population that the option would serve. A negative cost is a
 # saving, and a negative effect is a harm.
 
-# %% tags=["parameters"]
-data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the ten programmes
 budget: float = 900_000  # what there is to spend
-threshold: float | None = None  # the most worth paying for one unit of health
+threshold: float | None = None  # the most to pay for a unit of health
 name_column: str = "name"  # the column of names
 cost_column: str = "cost"  # the column of costs
 effect_column: str = "effect"  # the column of effects
@@ -26,7 +26,7 @@ currency: str = "$"  # the label for money
 effect_unit: str = "QALYs"  # the label for health
 sheet: str | None = None  # a workbook's sheet, if not the first
 
-# %%
+# %% tags=["setup", "hide-input"]
 from IPython.display import Markdown, display
 
 import healthfolio as hf
@@ -34,7 +34,13 @@ from healthfolio.datasets import converge3, ten_programmes
 from healthfolio.notebook import Study
 
 study = Study(
-    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+    data,
+    name_column,
+    cost_column,
+    effect_column,
+    currency,
+    effect_unit,
+    sheet,
 )
 say, show, plot = study.say, study.show, study.plot
 
@@ -91,9 +97,9 @@ problem
 # the options in order of their ratio $c_i / e_i$, and at most one option need be left part funded.
 #
 # An option that improves health and saves money goes to the top without being ranked, and its saving
-# adds to what can be spent. An option that costs money and does no good is never
-# bought. One that saves money by doing harm is taken at first, and giving it up is ranked like any
-# other way to buy health.
+# adds to what can be spent. An option that costs money and does no good is never bought. One that
+# saves money by doing harm is taken at first, and giving it up is ranked like any other way to buy
+# health.
 
 # %%
 league = problem.league_table()
@@ -110,7 +116,9 @@ plot.league(league, budget)
 # %%
 allocation = problem.solve()
 study.record(
-    allocation, marginal=league.marginal, implied_threshold=league.implied_threshold
+    allocation,
+    marginal=league.marginal,
+    implied_threshold=league.implied_threshold,
 )
 allocation
 
@@ -123,10 +131,14 @@ if league.marginal is not None:
 elif allocation.cost < budget:
     margin = f"The other {say.money(budget - allocation.cost)} is left, as nothing more is worth buying"
     margin += (
-        "." if threshold is None else f" at a threshold of {say.ratio(threshold)}."
+        "."
+        if threshold is None
+        else f" at a threshold of {say.ratio(threshold)}."
     )
 else:
-    margin = "No option sits at the margin, so this budget implies no threshold."
+    margin = (
+        "No option sits at the margin, so this budget implies no threshold."
+    )
 Markdown(f"{say.outcome(allocation, budget)} {margin}")
 
 # %% tags=["remove-input"]
@@ -174,7 +186,10 @@ else:
         else f"would lose it {rate(price.price_below)}"
     )
     text = f"Here a little more money {more}, and a cut {less}."
-    if abs(price.price_below - price.price_above) > 1e-9 * price.price_above:
+    if (
+        abs(price.price_below - price.price_above)
+        > 1e-9 * price.price_above
+    ):
         text += " The two differ because the budget runs out exactly at the end of an option."
     else:
         text += " The solver agrees with the league table."
@@ -187,8 +202,8 @@ Markdown(text)
 # alone.
 #
 # Solving for every budget at once gives the *budget curve*. Each straight piece is an option being
-# bought, and each is flatter than the one before because the best buys go first. The slope at any point is the
-# shadow price.
+# bought, and each is flatter than the one before because the best buys go first. The slope at any
+# point is the shadow price.
 
 # %%
 curve = problem.budget_curve()
@@ -287,7 +302,9 @@ predicted = 1 - 100_000 / ten.league_table().implied_threshold
 eleven = ten_programmes()
 eleven.loc[10, ["name", "cost", "effect"]] = "K", 100_000, 1
 forced = (
-    hf.Problem(eleven, divisible=True).add(hf.Budget(900_000), hf.MustFund("K")).solve()
+    hf.Problem(eleven, divisible=True)
+    .add(hf.Budget(900_000), hf.MustFund("K"))
+    .solve()
 )
 Markdown(
     f"The prediction is {words.health(predicted)}, and solving gives "

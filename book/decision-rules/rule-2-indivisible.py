@@ -15,8 +15,8 @@
 # Each option has a name, a cost and an effect, both measured against doing nothing. A negative cost
 # is a saving.
 
-# %% tags=["parameters"]
-data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the ten programmes
 budget: float = 900_000  # what there is to spend
 name_column: str = "name"  # the column of names
 cost_column: str = "cost"  # the column of costs
@@ -25,7 +25,7 @@ currency: str = "$"  # the label for money
 effect_unit: str = "QALYs"  # the label for health
 sheet: str | None = None  # a workbook's sheet, if not the first
 
-# %%
+# %% tags=["setup", "hide-input"]
 from IPython.display import Markdown, display
 
 import healthfolio as hf
@@ -33,7 +33,13 @@ from healthfolio.datasets import converge3, ten_programmes
 from healthfolio.notebook import Study
 
 study = Study(
-    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+    data,
+    name_column,
+    cost_column,
+    effect_column,
+    currency,
+    effect_unit,
+    sheet,
 )
 say, show, plot = study.say, study.show, study.plot
 
@@ -85,7 +91,10 @@ ten = ten_programmes().set_index("name")
 model = pulp.LpProblem("rule_2", pulp.LpMaximize)
 x = {i: model.add_variable(f"x_{i}", cat="Binary") for i in ten.index}
 model += pulp.lpSum(ten.effect[i] * x[i] for i in ten.index)
-model += pulp.lpSum(ten.cost[i] * x[i] for i in ten.index) <= 900_000, "Budget"
+model += (
+    pulp.lpSum(ten.cost[i] * x[i] for i in ten.index) <= 900_000,
+    "Budget",
+)
 
 # %% tags=["example"]
 model.solve(pulp.HiGHS(msg=False, gapRel=0))
@@ -140,18 +149,22 @@ ceiling = divisible.solve()
 
 # %% tags=["remove-input"]
 gap = study.loss(ceiling, allocation)
-passed_over = allocation.shares.index[(ceiling.shares == 1) & (allocation.shares == 0)]
-promoted = allocation.shares.index[(ceiling.shares == 0) & (allocation.shares == 1)]
-text = (
-    f"If options were divisible, this budget would yield {say.health(ceiling.effect)}, "
-)
-text += f"which is {say.health(gap)} more." if gap else "which is no more."
+passed_over = allocation.shares.index[
+    (ceiling.shares == 1) & (allocation.shares == 0)
+]
+promoted = allocation.shares.index[
+    (ceiling.shares == 0) & (allocation.shares == 1)
+]
+text = f"If options were divisible, this budget would yield {say.health(ceiling.effect)}, "
+text += f"a gap of {say.health(gap)}." if gap else "which is no more."
 if len(passed_over):
     text += f" The league table funds {say.names(passed_over)} in full, which the best portfolio leaves out."
 if len(promoted):
     text += f" The best portfolio includes {say.names(promoted)}, which the league table never reaches."
 if len(passed_over) and len(promoted):
-    text += " A worse ratio can win because it puts more of the budget to use."
+    text += (
+        " A worse ratio can win because it puts more of the budget to use."
+    )
 Markdown(text)
 
 # %% [markdown]
@@ -161,7 +174,10 @@ Markdown(text)
 
 # %%
 steps = problem.budget_curve()
-curves = {"Divisible (rule 1)": divisible.budget_curve(), "Indivisible (rule 2)": steps}
+curves = {
+    "Divisible (rule 1)": divisible.budget_curve(),
+    "Indivisible (rule 2)": steps,
+}
 plot.curves(curves, budget, "What each budget buys")
 
 # %% tags=["remove-input"]
@@ -170,7 +186,11 @@ if steps.attrs["error_bound"]:
     text = say.accuracy(steps)
 else:
     text = f"Over all budgets the staircase has {say.count(len(steps), 'step')}"
-    text += ", too fine to tell apart in a figure. " if len(steps) > 2_000 else ". "
+    text += (
+        ", too fine to tell apart in a figure. "
+        if len(steps) > 2_000
+        else ". "
+    )
     if len(higher):
         step = higher.iloc[0]
         text += (
@@ -178,9 +198,7 @@ else:
             f"would add {say.health(step.effect - allocation.effect)}."
         )
     else:
-        text += (
-            "This budget is already on the top one, so more money would add nothing."
-        )
+        text += "This budget is already on the top one, so more money would add nothing."
 Markdown(text)
 
 # %% [markdown]
@@ -193,10 +211,16 @@ Markdown(text)
 # %%
 runners_up = problem.next_best(3)
 ranking = dict(
-    zip(["Best", "Second", "Third", "Fourth"], [allocation, *runners_up], strict=False)
+    zip(
+        ["Best", "Second", "Third", "Fourth"],
+        [allocation, *runners_up],
+        strict=False,
+    )
 )
 show.portfolios(
-    ranking, "place", "The best portfolios, and what each loses against the first."
+    ranking,
+    "place",
+    "The best portfolios, and what each loses against the first.",
 )
 
 # %% [markdown]
@@ -208,27 +232,45 @@ show.portfolios(
 # safe.
 
 # %%
-asked = study.costs.nlargest(14).index
+is_in = allocation.shares == 1
+ranked = divisible.league_table().table.option
+near_misses = ranked[ranked.isin(is_in.index[~is_in])].head(7)
+asked = [*study.costs[is_in].nlargest(7).index, *near_misses]
 forcing = problem.forcing_costs(asked)
-losses = forcing[["loss_if_in", "loss_if_out"]].max(axis=1).sort_values(kind="stable")
+losses = (
+    forcing[["loss_if_in", "loss_if_out"]]
+    .max(axis=1)
+    .sort_values(kind="stable")
+)
 
 # %% tags=["remove-input"]
 possible = losses[losses < float("inf")]
-verbs = {name: "Drop" if allocation.shares[name] else "Add" for name in possible.index}
-bars = possible.rename(lambda name: f"{verbs[name]} {name}").to_frame("the loss")
-plot.bars(bars, "Health lost by overruling one decision") if len(bars) else None
+verbs = {
+    name: "Drop" if allocation.shares[name] else "Add"
+    for name in possible.index
+}
+bars = possible.rename(lambda name: f"{verbs[name]} {name}").to_frame(
+    "the loss"
+)
+plot.bars(bars, "Health lost by overruling one decision") if len(
+    bars
+) else None
 
 # %% tags=["remove-input"]
 text = (
-    f"We tried the {len(asked)} costliest options. "
+    f"We tried {len(asked)} decisions: the costliest options that are in, and the best buys that are out. "
     if len(asked) < len(study.costs)
     else ""
 )
 if len(possible):
     closest = possible.index[possible == possible.min()]
     each = "any one of " if 1 < len(closest) <= 4 else ""
-    text += f"Reversing the decision on {each}{say.names(closest)} would lose "
-    text += f"{say.health(possible.min())}, " if possible.min() else "nothing, "
+    text += (
+        f"Reversing the decision on {each}{say.names(closest)} would lose "
+    )
+    text += (
+        f"{say.health(possible.min())}, " if possible.min() else "nothing, "
+    )
     text += "the least of those tried. "
 if len(possible) < len(losses):
     text += f"The budget does not allow the decision on {say.names(losses.index.difference(possible.index))} to be reversed."
@@ -239,8 +281,8 @@ Markdown(text)
 #
 # - **The answer can be brittle.** A small change in the budget, or in one cost, can swap several
 #   options at once. A larger budget can even remove an option that a smaller one funded. The total
-#   health changes far less than the list does, so read the runners-up before treating the list as
-#   settled.
+#   health often changes far less than the list does, so read the runners-up before treating the list
+#   as settled.
 # - **Money left over is given no value.** The model will spend a large remainder on a very poor
 #   option sooner than leave it. If unspent money has another use, add `hf.Threshold`, or maximise
 #   `hf.NetBenefit`.
@@ -262,7 +304,11 @@ Markdown(text)
 ten = ten_programmes()
 whole, words = hf.Problem(ten).add(hf.Budget(900_000)), Study().say
 left, taken = 900_000, {}
-for row in ten.assign(ratio=ten.cost / ten.effect).sort_values("ratio").itertuples():
+for row in (
+    ten.assign(ratio=ten.cost / ten.effect)
+    .sort_values("ratio")
+    .itertuples()
+):
     if row.cost <= left:
         left, taken[row.name] = left - row.cost, row.effect
 Markdown(
@@ -276,7 +322,10 @@ Markdown(
 # health is lost?
 
 # %% tags=["exercise", "solution", "hide-cell"]
-before, after = whole.solve(), hf.Problem(ten).add(hf.Budget(893_999.99)).solve()
+before, after = (
+    whole.solve(),
+    hf.Problem(ten).add(hf.Budget(893_999.99)).solve(),
+)
 Markdown(
     f"The cut {words.swap(before, after)}. That reverses {(before.shares != after.shares).sum()} of the "
     f"ten decisions, for a loss of {words.loss(before, after)}."

@@ -17,8 +17,8 @@
 # Options are indivisible, as in [rule 2](rule-2-indivisible.ipynb), and each now belongs to one
 # region. Any other grouping would serve as well: hospitals, disease areas or language communities.
 
-# %% tags=["parameters"]
-data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the ten programmes
 budget: float = 900_000  # what there is to spend
 minimum: int = 1  # options that each region must get
 region_column: str = "region"  # the column of regions
@@ -29,7 +29,7 @@ currency: str = "$"  # the label for money
 effect_unit: str = "QALYs"  # the label for health
 sheet: str | None = None  # a workbook's sheet, if not the first
 
-# %%
+# %% tags=["setup", "hide-input"]
 from IPython.display import Markdown, display
 
 import healthfolio as hf
@@ -37,7 +37,13 @@ from healthfolio.datasets import converge3, ten_programmes
 from healthfolio.notebook import Study
 
 study = Study(
-    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+    data,
+    name_column,
+    cost_column,
+    effect_column,
+    currency,
+    effect_unit,
+    sheet,
 )
 say, show, plot = study.say, study.show, study.plot
 
@@ -132,9 +138,10 @@ show.changes(benchmark, allocation, region=regions)
 
 # %%
 health = study.effect_by(
-    region_column, {"Without the rule": benchmark, "With the rule": allocation}
+    region_column,
+    {"Without the rule": benchmark, "With the rule": allocation},
 )
-plot.bars(health, "Health gained in each region")
+plot.bars(health, "Health gained in each region", "Region")
 
 # %% tags=["remove-input"]
 counts = benchmark.shares.groupby(regions, sort=False).sum()
@@ -143,7 +150,10 @@ change = (health["With the rule"] - health["Without the rule"]).round(9)
 if len(short):
     text = f"Without the rule, {say.groups(short, 'region')} would fall short of the minimum. "
     text += f"Keeping the promise {say.swap(benchmark, allocation)}."
-    for verb, moved in (("rises", change[change > 0]), ("falls", change[change < 0])):
+    for verb, moved in (
+        ("rises", change[change > 0]),
+        ("falls", change[change < 0]),
+    ):
         if len(moved):
             text += f" Health {verb} by {say.health(abs(moved.sum()))} in {say.groups(moved.index, 'region')}"
             text += ", taken together." if len(moved) > 1 else "."
@@ -160,9 +170,14 @@ Markdown(text)
 # the least budget that can keep the promise at all.
 
 # %%
-free, bound = unconstrained.budget_curve(), problem.budget_curve(max_solves=60)
+free, bound = (
+    unconstrained.budget_curve(),
+    problem.budget_curve(max_solves=60),
+)
 plot.curves(
-    {"Without the rule": free, "With the rule": bound}, budget, "What each budget buys"
+    {"Without the rule": free, "With the rule": bound},
+    budget,
+    "What each budget buys",
 )
 
 # %% [markdown]
@@ -218,7 +233,8 @@ Markdown(text + say.accuracy(free, bound))
 ten = hf.Problem(ten_programmes(), currency="$").add(hf.Budget(900_000))
 best, words = ten.solve(), Study().say
 alone = {
-    r: best.effect - ten.add(hf.AtLeast(1, where={"region": r})).solve().effect
+    r: best.effect
+    - ten.add(hf.AtLeast(1, where={"region": r})).solve().effect
     for r in range(1, 6)
 }
 together = best.effect - ten.add(hf.AtLeast(1, per="region")).solve().effect
@@ -244,7 +260,9 @@ except hf.Infeasible as conflict:
 
 # %% tags=["exercise", "solution", "hide-cell"]
 capped = ten.add(hf.Limit("cost", 350_000, per="region")).solve()
-served = ten_programmes().set_index("name").region[capped.funded.index].nunique()
+served = (
+    ten_programmes().set_index("name").region[capped.funded.index].nunique()
+)
 Markdown(
     f"It funds {words.portfolio(capped)}, loses {words.loss(best, capped)}, and serves {served} of the five "
     "regions. A cap stops any region from getting too much, which is not the same as stopping one from "

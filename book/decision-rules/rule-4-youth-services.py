@@ -15,8 +15,8 @@
 # Options are indivisible, as in [rule 2](rule-2-indivisible.ipynb), and each is labelled with the
 # audience that it serves.
 
-# %% tags=["parameters"]
-data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the ten programmes
 budget: float = 900_000  # what there is to spend
 group: str = "Youth"  # the audience that has the promise
 minimum: int = 3  # options that it must get
@@ -28,7 +28,7 @@ currency: str = "$"  # the label for money
 effect_unit: str = "QALYs"  # the label for health
 sheet: str | None = None  # a workbook's sheet, if not the first
 
-# %%
+# %% tags=["setup", "hide-input"]
 from IPython.display import Markdown, display
 
 import healthfolio as hf
@@ -36,7 +36,13 @@ from healthfolio.datasets import converge3, ten_programmes
 from healthfolio.notebook import Study
 
 study = Study(
-    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+    data,
+    name_column,
+    cost_column,
+    effect_column,
+    currency,
+    effect_unit,
+    sheet,
 )
 say, show, plot = study.say, study.show, study.plot
 
@@ -131,22 +137,22 @@ show.changes(benchmark, allocation, audience=audiences)
 
 # %%
 health = study.effect_by(
-    audience_column, {"Without the pledge": benchmark, "With the pledge": allocation}
+    audience_column,
+    {"Without the pledge": benchmark, "With the pledge": allocation},
 )
 plot.bars(health, "Health gained by each audience")
 
 # %% tags=["remove-input"]
 members = study.members(audience_column, group)
 change = (allocation.shares - benchmark.shares) * study.effects
-gained, given_up = round(change[members].sum(), 9), round(-change[~members].sum(), 9)
-anyway = int(benchmark.shares[members].sum())
-text = (
-    f"Without the pledge, {say.name(group)} would get {say.count(anyway, 'option')}. "
+gained, given_up = (
+    round(change[members].sum(), 9),
+    round(-change[~members].sum(), 9),
 )
+anyway = int(benchmark.shares[members].sum())
+text = f"Without the pledge, {say.name(group)} would get {say.count(anyway, 'option')}. "
 if anyway >= minimum:
-    text += (
-        "That already meets it, so the pledge changes nothing and no health is traded."
-    )
+    text += "That already meets it, so the pledge changes nothing and no health is traded."
 elif gained > 0:
     text += (
         f"With it, the group gains {say.health(gained)} and everyone else loses {say.health(given_up)}. "
@@ -178,7 +184,9 @@ show.portfolios(
 
 # %% tags=["remove-input"]
 broken = [
-    (n, result) for n, result in ladder.items() if isinstance(result, hf.Infeasible)
+    (n, result)
+    for n, result in ladder.items()
+    if isinstance(result, hf.Infeasible)
 ]
 if broken:
     text = f"A pledge of {broken[0][0]} cannot be kept. The package explains why:\n\n{say.conflict(broken[0][1])}"
@@ -230,7 +238,9 @@ Markdown(
 # what would be left for adults?
 
 # %% tags=["exercise", "solution", "hide-cell"]
-most = ten.maximise(hf.WeightedEffect("audience", {"Youth": 1, "Adult": 0})).solve()
+most = ten.maximise(
+    hf.WeightedEffect("audience", {"Youth": 1, "Adult": 0})
+).solve()
 Markdown(
     f"Funding {words.portfolio(most)} gives young people {words.health(most.objective)}, and leaves adults "
     f"{words.health(most.effect - most.objective)}."
@@ -251,7 +261,8 @@ for tenths in range(10, 51):
 Markdown(
     "The weights choose "
     + ", and then ".join(
-        f"{names} from a weight of {weight:g}" for names, weight in chosen.items()
+        f"{names} from a weight of {weight:g}"
+        for names, weight in chosen.items()
     )
     + f". They jump straight past the pledge's {words.portfolio(pledged)}. With indivisible options, a rule "
     "can pick a compromise that no weight would."

@@ -16,14 +16,10 @@
 # Options are indivisible, as in [rule 2](rule-2-indivisible.ipynb). Each has a level of priority, and
 # each level has a weight.
 
-# %% tags=["parameters"]
-data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the ten programmes
 budget: float = 900_000  # what there is to spend
-weights: dict[str, float] = {
-    "Low": 1.0,
-    "Medium": 1.2,
-    "High": 1.6,
-}  # for each priority
+weights: dict[str, float] = {"Low": 1.0, "Medium": 1.2, "High": 1.6}
 priority_column: str = "priority"  # the column of priorities
 name_column: str = "name"  # the column of names
 cost_column: str = "cost"  # the column of costs
@@ -32,7 +28,7 @@ currency: str = "$"  # the label for money
 effect_unit: str = "QALYs"  # the label for health
 sheet: str | None = None  # a workbook's sheet, if not the first
 
-# %%
+# %% tags=["setup", "hide-input"]
 from IPython.display import Markdown, display
 
 import healthfolio as hf
@@ -40,7 +36,13 @@ from healthfolio.datasets import converge3, ten_programmes
 from healthfolio.notebook import Study
 
 study = Study(
-    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+    data,
+    name_column,
+    cost_column,
+    effect_column,
+    currency,
+    effect_unit,
+    sheet,
 )
 say, show, plot = study.say, study.show, study.plot
 
@@ -49,7 +51,9 @@ levels = [
     f"{say.number(weight, exact=True)} for {say.name(level)}"
     for level, weight in weights.items()
 ]
-Markdown(f"{study.introduction(budget)} The weights are {say.listing(levels)}.")
+Markdown(
+    f"{study.introduction(budget)} The weights are {say.listing(levels)}."
+)
 
 # %%
 priorities = study.labels(priority_column)
@@ -120,7 +124,10 @@ as_published = as_published and weights in (
 if as_published:
     stated, applied = (
         unweighted.maximise(hf.WeightedEffect("priority", version)).solve()
-        for version in (converge3.STATED_WEIGHTS, converge3.APPENDIX_WEIGHTS)
+        for version in (
+            converge3.STATED_WEIGHTS,
+            converge3.APPENDIX_WEIGHTS,
+        )
     )
     reported, slipped = converge3.TABLE_3[5], converge3.APPENDIX_WEIGHTS
     rescored = (applied.shares * study.effects) @ priorities.map(
@@ -167,7 +174,9 @@ if as_published:
 top = max(weights.values()) or 1
 by_strength = {}
 for power in (0, 0.5, 1, 2, 4, 8):
-    stretched = {level: (weight / top) ** power for level, weight in weights.items()}
+    stretched = {
+        level: (weight / top) ** power for level, weight in weights.items()
+    }
     by_strength[str(power)] = unweighted.maximise(
         hf.WeightedEffect(priority_column, stretched)
     ).solve()
@@ -190,8 +199,9 @@ else:
 Markdown(text)
 
 # %% [markdown]
-# Where stronger weights do change the portfolio, they move health towards the favoured
-# levels, and the total can never be more than with equal weights. The figure sets the given weights between the two ends of that range.
+# Where stronger weights do change the portfolio, they move health towards the favoured levels, and
+# the total can never be more than with equal weights. The figure sets the given weights between the
+# two ends of that range.
 
 # %%
 compared = {
@@ -228,11 +238,16 @@ plot.bars(
 # first change, and what does that cost?
 
 # %% tags=["exercise", "solution", "hide-cell"]
-ten, words = hf.Problem(ten_programmes()).add(hf.Budget(900_000)), Study().say
+ten, words = (
+    hf.Problem(ten_programmes()).add(hf.Budget(900_000)),
+    Study().say,
+)
 best = ten.solve()
 for tenths in range(16, 100):
     tilted = ten.maximise(
-        hf.WeightedEffect("priority", {"Low": 1, "Medium": 1.2, "High": tenths / 10})
+        hf.WeightedEffect(
+            "priority", {"Low": 1, "Medium": 1.2, "High": tenths / 10}
+        )
     ).solve()
     if not tilted.shares.equals(best.shares):
         break
@@ -246,7 +261,9 @@ Markdown(
 # rule 1's answer?
 
 # %% tags=["exercise", "solution", "hide-cell"]
-stated_weights = hf.WeightedEffect("priority", {"Low": 1, "Medium": 1.2, "High": 1.6})
+stated_weights = hf.WeightedEffect(
+    "priority", {"Low": 1, "Medium": 1.2, "High": 1.6}
+)
 parts = hf.Problem(ten_programmes(), divisible=True).add(hf.Budget(900_000))
 plain, leaning = parts.solve(), parts.maximise(stated_weights).solve()
 Markdown(
@@ -261,7 +278,10 @@ Markdown(
 
 # %% tags=["exercise", "solution", "hide-cell"]
 costs = (
-    ten.maximise(stated_weights).add(hf.AtLeast(1, per="region")).rule_costs().iloc[1]
+    ten.maximise(stated_weights)
+    .add(hf.AtLeast(1, per="region"))
+    .rule_costs()
+    .iloc[1]
 )
 Markdown(
     f"The promise costs {words.health(costs.effect_lost)}, and {words.number(costs.objective_lost)} points of "

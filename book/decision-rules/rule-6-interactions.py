@@ -17,12 +17,10 @@
 # add to the totals when all of them are funded. A negative cost is a saving, and a negative effect is
 # an overlap.
 
-# %% tags=["parameters"]
-data: str | None = None  # a CSV or xlsx file; with none, the ten programmes
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the ten programmes
 budget: float = 900_000  # what there is to spend
-interactions: list[dict] | None = (
-    None  # as in [{options: [A, B], cost: -200000, effect: 1}]
-)
+interactions: list[dict] | None = None  # each with options, cost, effect
 name_column: str = "name"  # the column of names
 cost_column: str = "cost"  # the column of costs
 effect_column: str = "effect"  # the column of effects
@@ -30,7 +28,7 @@ currency: str = "$"  # the label for money
 effect_unit: str = "QALYs"  # the label for health
 sheet: str | None = None  # a workbook's sheet, if not the first
 
-# %%
+# %% tags=["setup", "hide-input"]
 from IPython.display import Markdown, display
 
 import healthfolio as hf
@@ -38,7 +36,13 @@ from healthfolio.datasets import converge3, ten_programmes
 from healthfolio.notebook import Study
 
 study = Study(
-    data, name_column, cost_column, effect_column, currency, effect_unit, sheet
+    data,
+    name_column,
+    cost_column,
+    effect_column,
+    currency,
+    effect_unit,
+    sheet,
 )
 say, show, plot = study.say, study.show, study.plot
 
@@ -61,16 +65,12 @@ def when_funded(link):
         if link.effect
         else "is unchanged"
     )
-    return (
-        f"- With {say.names(link.options)} together, cost {money} and health {health}."
-    )
+    return f"- With {say.names(link.options)} together, cost {money} and health {health}."
 
 
 opening = study.introduction(budget, interacting=bool(links))
 if not links:
-    opening += (
-        " No interactions were given, so this chapter's answer is that of rule 2."
-    )
+    opening += " No interactions were given, so this chapter's answer is that of rule 2."
 Markdown("\n".join([opening, "", *map(when_funded, links)]))
 
 # %% [markdown]
@@ -116,7 +116,9 @@ allocation = problem.solve()
 study.record(allocation)
 
 # %% tags=["remove-input", "summary"]
-active = [link for link in links if allocation.shares[list(link.options)].all()]
+active = [
+    link for link in links if allocation.shares[list(link.options)].all()
+]
 if not links:
     text = "No interactions were given."
 elif active:
@@ -170,7 +172,8 @@ elif naive.shares.equals(allocation.shares):
     text = "Ignoring the interactions would lead to the same portfolio, "
     text += (
         "but would misstate its totals."
-        if (naive.cost, naive.effect) != (allocation.cost, allocation.effect)
+        if (naive.cost, naive.effect)
+        != (allocation.cost, allocation.effect)
         else "with the same totals."
     )
 else:
@@ -179,16 +182,18 @@ else:
         f"{say.money(in_truth.cost)} and yield {say.health(in_truth.effect)}. "
     )
     if in_truth.cost > budget:
-        text += (
-            f"It would **break the budget** by {say.money(in_truth.cost - budget)}. "
-        )
+        text += f"It would **break the budget** by {say.money(in_truth.cost - budget)}. "
     else:
-        text += f"The oversight would lose {say.loss(allocation, in_truth)}. "
+        text += (
+            f"The oversight would lose {say.loss(allocation, in_truth)}. "
+        )
     text += f"Allowing for them {say.swap(naive, allocation)}."
 Markdown(text)
 
 # %% tags=["remove-input"]
-show.changes(naive, allocation) if isinstance(naive, hf.Allocation) and links else None
+show.changes(naive, allocation) if isinstance(
+    naive, hf.Allocation
+) and links else None
 
 # %% [markdown]
 # An interaction matters only at budgets where its options are in contention, so it helps to see the
@@ -236,7 +241,10 @@ Markdown(caveat) if caveat else None
 # How small could it be, to the nearest thousand dollars, before A drops out?
 
 # %% tags=["exercise", "solution", "hide-cell"]
-ten, words = hf.Problem(ten_programmes()).add(hf.Budget(900_000)), Study().say
+ten, words = (
+    hf.Problem(ten_programmes()).add(hf.Budget(900_000)),
+    Study().say,
+)
 saving = 200_000
 while (
     ten.add(hf.Interaction(["A", "B"], cost=1_000 - saving, effect=1))
@@ -256,7 +264,10 @@ Markdown(
 
 # %% tags=["exercise", "solution", "hide-cell"]
 overlapping = ten.add(hf.Interaction(["D", "H"], effect=-2))
-informed, unaware = overlapping.solve(), overlapping.evaluate(ten.solve().shares)
+informed, unaware = (
+    overlapping.solve(),
+    overlapping.evaluate(ten.solve().shares),
+)
 Markdown(
     f"Fund {words.portfolio(informed)}, for {words.health(informed.effect)}. The other planner expects "
     f"{words.health(ten.solve().effect)} and gets {words.health(unaware.effect)}. Most of that shortfall is "

@@ -38,7 +38,7 @@ class Allocation:
 
     def __repr__(self) -> str:
         names = listing(
-            name if share == 1 else f"{percent(share)} of {name}" for name, share in self.funded.items()
+            name if share == 1 else f"{name} ({percent(share)})" for name, share in self.funded.items()
         )
         status = f"{self.status}, gap {percent(self.gap)}" if self.gap else self.status
         return f"<Allocation ({status}): {names}; cost {number(self.cost)}; effect {number(self.effect)}>"

@@ -28,7 +28,8 @@ class LeagueTable:
     table: pd.DataFrame
     """A row for each step: ``option``, the option it ``replaces``, the ``cost`` and ``effect`` that it adds,
     their ``ratio``, ``cumulative_cost``, ``cumulative_effect``, the ``share`` of the step that the budget
-    buys, and its ``status``. Options that are never bought come last, with their own cost and effect."""
+    buys, and its ``status``: ``saving``, ``free`` or ``required`` for what is taken first, then ``ranked``.
+    Options that are ``dominated``, ``extendedly dominated`` or ``ruled out`` come last, with their own figures."""
     marginal: str | None
     """The option on which the last of the money is spent. None if money is left over, or none is spent."""
     implied_threshold: float | None
@@ -82,7 +83,7 @@ def league_table(model: Model, choices: Choices, best: Allocation) -> LeagueTabl
         unbought.update(zip(members, _statuses(points[members]), strict=True))
         path = [members[i] for i in frontier.hull(*points[members].T)]
         if path[0] != NOTHING:
-            status = "saves or costs nothing" if NOTHING in members else "required"
+            status = "required" if NOTHING not in members else "saving" if points[path[0], 0] else "free"
             starts.append((names[path[0]], None, *points[path[0]], math.nan, status))
         reached = 1.0
         for old, new in pairwise(path):

@@ -128,14 +128,15 @@ class Charts:
         self._plane_axes(axes, analysis)
         for row in analysis.itertuples():
             on = row.status == "frontier"
+            above = on and row.cost > best.cost.min()
             axes.annotate(
                 row.Index if on else f"{row.Index}: {row.status}",
                 (row.cost, row.effect),
-                (-4, 7) if on else (7, -4),
+                (-4, 7) if above else (8, 0),
                 textcoords="offset points",
                 color=BLUE if on else ORANGE,
-                ha="right" if on and row.cost > best.cost.min() else "left",
-                va="bottom" if on else "top",
+                ha="right" if above else "left",
+                va="bottom" if above else "center",
             )
         return Chart(axes, f"A frontier joins {listing(best.index)}. Under it: {listing(rest.index)}.")
 
@@ -150,38 +151,21 @@ class Charts:
             right, *(curve.budget.iloc[0] + (curve.budget.iloc[0] - left) / 5 for curve in curves.values())
         )
         right = right if right > left else left + 1
+        looks = zip((BLUE, ORANGE, GREEN, PINK), ("-", "--", ":", "-."), strict=True)
         facts = []
-        for (label, curve), colour, dashes in zip(
-            curves.items(), (BLUE, ORANGE, GREEN, PINK), ("-", "--", ":", "-."), strict=False
-        ):
-            stepped = curve.attrs["shape"] == "steps"
-            x, y = curve.budget.to_numpy(), curve.effect.to_numpy()
-
-            def read(at: float, x: np.ndarray = x, y: np.ndarray = y, stepped: bool = stepped) -> float:
-                return float(y[np.searchsorted(x, at, side="right") - 1] if stepped else np.interp(at, x, y))
-
-            shown = np.flatnonzero(x <= right)
-            shown = shown[thin(y[shown], _MOST_POINTS)[0]]
-            style = "steps-post" if stepped else "default"
-            axes.plot(
-                [*x[shown], right],
-                [*y[shown], read(right)],
-                dashes,
-                drawstyle=style,
-                color=colour,
-                label=label,
-                linewidth=1.8,
-            )
-            if budget >= x[0]:
-                facts.append(f"{label}: {self._units.health(read(budget))}.")
-                axes.plot(budget, read(budget), "o", color=colour, scalex=False)
-            else:
-                facts.append(f"{label}: out of reach.")
+        for (label, curve), (colour, dashes) in zip(curves.items(), looks, strict=False):
+            shown = curve[curve.budget <= right]
+            shown = shown.iloc[thin(shown.effect.to_numpy(), _MOST_POINTS)[0]]
+            joined = "steps-post" if curve.attrs["shape"] == "steps" else "default"
+            x, y = [*shown.budget, right], [*shown.effect, _read(curve, right)]
+            axes.plot(x, y, dashes, drawstyle=joined, color=colour, label=label, linewidth=1.8)
+            height = _read(curve, budget)
+            axes.plot(budget, height, "o", color=colour)
+            facts.append(f"{label}: {'out of reach' if np.isnan(height) else self._units.health(height)}.")
         axes.set_xlim(left, right)
+        axes.margins(y=0.1)
         axes.grid(axis="y")
-        axes.legend(
-            loc="lower right", labelcolor="linecolor", frameon=True, edgecolor="white", framealpha=0.9
-        )
+        _label_curves(axes, curves)
         self._mark_budget(axes, budget)
         label_axis(axes.xaxis, "Budget", self._units.currency)
         label_axis(axes.yaxis, self._effect)
@@ -190,11 +174,12 @@ class Charts:
         )
 
     @styled()
-    def bars(self, values: pd.DataFrame, title: str) -> Chart:
+    def bars(self, values: pd.DataFrame, title: str, row_label: str = "") -> Chart:
         """Amounts of health: a cluster of bars for each row, and a colour for each column."""
         if len(values) > _MOST_BARS:
             interest = np.ptp(values, axis=1) if values.shape[1] > 1 else values.iloc[:, 0].abs()
-            title += f" (the {_MOST_BARS} of {len(values):,} that {'differ most' if values.shape[1] > 1 else 'are largest'})"
+            which = "differ most" if values.shape[1] > 1 else "are largest"
+            title += f" (the {_MOST_BARS} of {len(values):,} that {which})"
             values = values.iloc[np.sort(np.argsort(-np.asarray(interest), kind="stable")[:_MOST_BARS])]
         names = [wrapped(name) for name in values.index]
         series = values.shape[1]
@@ -208,6 +193,7 @@ class Charts:
         axes.set_yticks(range(len(values)), names, fontsize=9 if max(map(len, names)) > _SHORT_NAME else None)
         axes.set_ylim(len(values) - 0.45, -0.55)
         axes.tick_params(axis="y", length=0)
+        axes.set_ylabel(row_label)
         axes.margins(x=0.13)
         if not values.to_numpy().any():
             axes.set_xlim(0, 1)
@@ -270,7 +256,7 @@ class Charts:
                     set_scale("symlog", linthresh=10 ** np.ceil(np.log10(sizes.quantile(0.05))))
                     locator = axis.get_major_locator()
                     assert isinstance(locator, SymmetricalLogLocator)
-                    locator.set_params(numticks=8)
+                    locator.set_params(numticks=5)
             label_axis(axis, text, unit)
         axes.update_datalim([(0, 0)], axes.get_xscale() == "linear", axes.get_yscale() == "linear")
         axes.margins(0.07)
@@ -286,3 +272,37 @@ class Charts:
         place = min(1, (budget - left) / (right - left))
         side = "left" if place < 0.15 else "right" if place > 0.85 else "center"
         axes.text(place, 1.02, text, transform=axes.transAxes, ha=side)
+
+
+def _read(curve: pd.DataFrame, budget: float) -> float:
+    """The height of a budget curve, or NaN before it begins."""
+    if budget < curve.budget.iloc[0]:
+        return np.nan
+    if curve.attrs["shape"] == "steps":
+        return float(curve.effect.iloc[np.searchsorted(curve.budget, budget, side="right") - 1])
+    return float(np.interp(budget, curve.budget, curve.effect))
+
+
+def _label_curves(axes: Axes, curves: Mapping[str, pd.DataFrame]) -> None:
+    """Curves only rise, so there is room above and left of the upper one, and below and right of the lower."""
+    if len(curves) > 2:
+        axes.legend(loc="lower right", labelcolor="linecolor")
+    if len(curves) != 2:
+        return
+    left, right = axes.get_xlim()
+    grid = np.linspace(left, right, 101)
+    heights = pd.DataFrame({label: [_read(curve, x) for x in grid] for label, curve in curves.items()})
+    lower, upper = heights.fillna(heights.min().min()).sum().sort_values(kind="stable").index
+    colours = dict(zip(curves, (BLUE, ORANGE), strict=True))
+    for label, place, side in ((upper, 47, -1), (lower, 62, 1)):
+        place = max(place, heights[label].first_valid_index())
+        axes.annotate(
+            label,
+            (grid[place], heights.iloc[place].min() if side > 0 else heights.iloc[place].max()),
+            (4 * side if place < 75 else 0, -6 * side),
+            textcoords="offset points",
+            color=colours[label],
+            ha="left" if side > 0 and place < 75 else "right",
+            va="top" if side > 0 else "bottom",
+            in_layout=False,
+        )

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+import pandas as pd
+
 from healthfolio.core.allocation import Allocation
 from healthfolio.core.conflict import Infeasible
 from healthfolio.units import Units, count, difference, listing, number, percent
@@ -26,8 +28,8 @@ class Prose:
     count = staticmethod(count)
     listing = staticmethod(listing)
 
-    def __init__(self, units: Units) -> None:
-        self._units = units
+    def __init__(self, units: Units, options: pd.DataFrame) -> None:
+        self._units, self._options = units, options
 
     def money(self, value: float) -> str:
         return escape(self._units.money(value))
@@ -73,6 +75,9 @@ class Prose:
             spending = f"spends the whole budget of {self.money(budget)}"
         else:
             spending = f"spends {self.money(allocation.cost)} of a budget of {self.money(budget)}"
+        savings = -self._options.cost.clip(upper=0) @ allocation.shares
+        if savings and allocation.cost >= 0:
+            spending += f", net of {self.money(savings)} that some of its options save,"
         verb = "loses" if allocation.effect < 0 else "yields"
         caveat = ""
         if allocation.status != "optimal":

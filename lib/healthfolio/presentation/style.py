@@ -96,7 +96,7 @@ def wrapped(name: Any, width: int = 38) -> str:
     """At most two lines. The middle goes first, as long names tend to differ at their ends."""
     lines = textwrap.wrap(str(name), width)
     if len(lines) > 2:
-        lines = [lines[0], "…" + " ".join(lines[1:])[-(width - 1) :]]
+        lines = [lines[0], "… " + textwrap.wrap(" ".join(lines[1:])[::-1], width - 2)[0][::-1]]
     return "\n".join(lines)
 
 

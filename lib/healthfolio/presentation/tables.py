@@ -15,27 +15,32 @@ from healthfolio.units import Units, count, difference, number, percent
 
 Format = Callable[[Any], str]
 _MOST_ROWS = 500
-_LONG = 20  # rows; a longer table scrolls on a screen
+_LONG = 20  # rows
 
 
 class Table:
-    """A frame with a caption. Columns that have a format are numbers, and are aligned as such."""
+    """A frame with a caption. Columns that have a format are numbers, and are aligned as such.
 
-    def __init__(
-        self, frame: pd.DataFrame, caption: str, formats: Mapping[str, Format], marked: Sequence[bool] = ()
-    ) -> None:
-        self.frame, self.formats, self.marked = frame.head(_MOST_ROWS), formats, list(marked)
-        self.caption = caption
+    ``marked`` says which rows stand out, and ``notes`` puts words in place of the value at a row and column.
+    A table that ``scrolls`` keeps to a fixed height on a screen.
+    """
+
+    def __init__(self, frame: pd.DataFrame, caption: str, formats: Mapping[str, Format]) -> None:
+        self.frame, self.caption, self.formats = frame.head(_MOST_ROWS), caption, formats
+        self.marked: list[bool] = []
+        self.notes: dict[tuple[int, int], str] = {}
+        self.scrolls = False
         if len(frame) > _MOST_ROWS:
             self.caption += f" Only the first {_MOST_ROWS} of {len(frame):,} rows are shown."
-        elif len(frame) > _LONG:
-            self.caption += f" There are {len(frame)} rows."
 
     def _cells(self) -> list[list[str]]:
         formats = [self.formats.get(column, to_text) for column in self.frame.columns]
         return [
-            ["" if pd.isna(value) else write(value) for write, value in zip(formats, row, strict=True)]
-            for row in self.frame.itertuples(index=False, name=None)
+            [
+                self.notes.get((i, j)) or ("" if pd.isna(value) else formats[j](value))
+                for j, value in enumerate(row)
+            ]
+            for i, row in enumerate(self.frame.itertuples(index=False, name=None))
         ]
 
     def __repr__(self) -> str:
@@ -52,7 +57,8 @@ class Table:
 
         rows = [line("td", row, any(self.marked[i : i + 1])) for i, row in enumerate(self._cells())]
         table = [
-            f'<div class="hf-scroll" tabindex="0"><table class="dataframe"><thead>{line("th", self.frame.columns)}</thead><tbody>',
+            f'<div class="hf-scroll{" hf-tall" * self.scrolls}" tabindex="0"><table class="dataframe">',
+            f"<thead>{line('th', self.frame.columns)}</thead><tbody>",
             *rows,
             "</tbody></table></div>",
         ]
@@ -81,7 +87,12 @@ class Tables:
     def options(self, **labels: pd.Series) -> Table:
         """The options, with any further columns of labels."""
         frame = pd.DataFrame(labels, index=self._options.index).join(self._options)
-        return self.table(frame, "The options.", cost="money")
+        long = len(frame) > _LONG
+        table = self.table(
+            frame, f"The {len(frame):,} options (the list scrolls)." if long else "The options.", cost="money"
+        )
+        table.scrolls = long
+        return table
 
     def allocation(self, allocation: Allocation) -> Table:
         """What is funded, with a total that includes any interactions."""
@@ -96,7 +107,6 @@ class Tables:
         table = self.table(
             frame, f"The portfolio: {count(len(shares), 'option')}.", cost="money", share="share"
         )
-        table.caption = table.caption.replace(f" There are {len(frame)} rows.", "")
         table.marked = [False] * (len(frame) - 1) + [True]
         return table
 
@@ -114,13 +124,14 @@ class Tables:
             [str(i + 1) if ranked else "" for i, ranked in enumerate(rows.cumulative_cost.notna())],
             name="rank",
         )
-        if (rows.status != "ranked").any():
-            frame["note"] = rows.status.replace(
-                {"ranked": "", "dominated": "no gain for its cost"}
-            ).to_numpy()
         table = self.table(
             frame, "The league table.", cost="money", running_cost="money", ratio="price", funded="share"
         )
+        # Where there is no ratio or no share to give, say why in its place.
+        why = rows.status.replace({"dominated": "no gain", "extendedly dominated": "ext. dominated"})
+        why = why.mask((rows.status == "dominated") & (rows.effect > 0), "dominated")
+        table.notes = {(i, 4): why[i] for i in rows.index[rows.cumulative_cost.notna() & rows.ratio.isna()]}
+        table.notes |= {(i, 6): why[i] for i in rows.index[rows.cumulative_cost.isna()]}
         table.marked = ((rows.ratio == league.implied_threshold) & (rows.option == league.marginal)).tolist()
         return table
 
@@ -188,10 +199,16 @@ class Tables:
         def rounded(value: float) -> float:
             return round(value) if large and 100 <= abs(value) < math.inf else value
 
+        decimals = 0 if large else min(2, max((len(number(x).partition(".")[2]) for x in finite), default=0))
+
+        def aligned(value: float) -> str:
+            whole, _, fraction = number(rounded(value)).partition(".")
+            return f"{whole}.{fraction.ljust(decimals, '0')}".rstrip(".")
+
         formats: dict[str, Format] = {
             "money": lambda value: self._units.money(rounded(value)),
             "price": self._units.price,
             "share": percent,
-            "number": lambda value: "cannot be met" if value == math.inf else number(rounded(value)),
+            "number": lambda value: "cannot be met" if value == math.inf else aligned(value),
         }
         return formats[kind]

@@ -1,5 +1,6 @@
 """``healthfolio build``: execute every chapter in a staging folder, and render the book from there."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -73,7 +74,7 @@ def _render(stage: Path) -> dict[str, bytes]:
         [*command, *arguments], cwd=stage, capture_output=True, encoding="utf-8", errors="replace"
     )
     if outcome.returncode:
-        log = outcome.stderr.replace(f"{stage}/", "").strip()
+        log = re.sub(r"\x1b\[[\d;]*m", "", outcome.stderr).replace(f"{stage}/", "").strip()
         warnings = [line for line in log.splitlines() if "WARNING" in line or "ERROR" in line]
         raise PublishingError("The pages could not be rendered cleanly:\n" + ("\n".join(warnings) or log))
     site = stage / "_build/html"

@@ -36,7 +36,7 @@ class Chapter:
 
     @cached_property
     def parameters(self) -> dict[str, Parameter]:
-        cell = re.search(r'^# %% tags=\["parameters"\]\n(.*?)^# %%', self.text, re.MULTILINE | re.DOTALL)
+        cell = re.search(r'^# %% tags=\["parameters"[^\n]*\n(.*?)^# %%', self.text, re.MULTILINE | re.DOTALL)
         return declared_parameters(cell[1]) if cell else {}
 
 

@@ -21,6 +21,7 @@ from healthfolio.errors import InputError, PublishingError, SolverError
 from healthfolio.publishing.chapters import Chapter
 from healthfolio.publishing.recorder import PARAMETER_NAMES, RESULTS_FILE
 
+_FOLDED = {"parameters": "the parameters", "setup": "the set-up", "solution": "the solution"}
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -88,7 +89,7 @@ def execute(
 
 def _kernel_manager(environment: dict[str, str]) -> type[AsyncKernelManager]:
     """Start this very Python, whichever one the user's Jupyter calls ``python3``."""
-    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+    command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
 
     class ThisPython(KernelSpecManager):
         def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
@@ -132,6 +133,11 @@ def _tidied(notebook: NotebookNode) -> NotebookNode:
             metadata["jupyter"] = {"source_hidden": True}
         if "hide-cell" in tags(cell):
             metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
+        for tag in set(tags(cell)) & set(_FOLDED):
+            metadata["mystnb"] = {
+                "code_prompt_show": f"Show {_FOLDED[tag]}",
+                "code_prompt_hide": f"Hide {_FOLDED[tag]}",
+            }
         for output in cell.get("outputs", []):
             if alt := output.get("metadata", {}).get("image/png", {}).get("alt"):
                 metadata["mystnb"] = {"image": {"alt": alt}}

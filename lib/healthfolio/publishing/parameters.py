@@ -38,7 +38,7 @@ def declared_parameters(cell: str) -> dict[str, Parameter]:
         assert isinstance(node, ast.AnnAssign) and node.value, "a parameter needs a type and a default"
         name, annotation = ast.unparse(node.target), ast.unparse(node.annotation)
         kind = annotation.removesuffix(" | None")
-        comment = lines[node.lineno - 1].partition("  # ")[2]
+        comment = "".join(line.partition("  # ")[2] for line in lines[node.lineno - 1 : node.end_lineno])
         found[name] = Parameter(name, kind, kind != annotation, ast.literal_eval(node.value), comment)
     return found
 

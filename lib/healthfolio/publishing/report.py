@@ -21,6 +21,7 @@ _MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg.js"
 _MATHJAX_SETTINGS = {
     "options": {"ignoreHtmlClass": "report", "processHtmlClass": "math", "enableMenu": False}
 }
+_CODE_START, _CODE_END = '<details class="code"><summary>Code</summary><pre>', "</pre></details>"
 _PAGE = """<!DOCTYPE html>
 <html lang="en-GB">
 <head>
@@ -51,7 +52,8 @@ def render_report(title: str, notebook: NotebookNode, results: dict[str, Any]) -
         for cell in notebook.cells
         if not {"parameters", "injected-parameters", "remove-cell"} & set(tags(cell))
     ]
-    body = "\n".join(_cell(cell) for cell in cells if "summary" not in tags(cell))
+    body = "\n".join(filter(None, (_cell(cell) for cell in cells if "summary" not in tags(cell))))
+    body = body.replace(f"{_CODE_END}\n{_CODE_START}", "\n\n")  # one fold for cells that follow each other
     sheets = (Path(__file__).with_name("report.css"), SOURCE / "book/_static/tables.css")
     return _PAGE.format(
         title=escape(title),
@@ -69,7 +71,7 @@ def render_report(title: str, notebook: NotebookNode, results: dict[str, Any]) -
 def _cell(cell: NotebookNode) -> str:
     if cell.cell_type == "markdown":
         return _markdown(cell.source)
-    code = f'<details class="code"><summary>Code</summary><pre>{escape(cell.source)}</pre></details>'
+    code = _CODE_START + escape(cell.source) + _CODE_END
     return ("" if "remove-input" in tags(cell) else code) + "".join(map(_output, cell.outputs))
 
 

@@ -59,7 +59,7 @@ class Study:
             "QALYs",
         )
         units = Units(currency, effect_unit)
-        self.say, self.show, self.plot = Prose(units), Tables(units, table), Charts(units, table)
+        self.say, self.show, self.plot = Prose(units, table), Tables(units, table), Charts(units, table)
         self._hash = hashlib.sha256(read_bytes(path)).hexdigest()
         recorder.watch_for_conflict(self._hash, self.say.conflict)
 

@@ -1,0 +1,13 @@
+"""``make bench``: print each measurement as a row of the benchmarks page, and fail if one misses its target."""
+
+import sys
+
+from tests.benchmarks import core
+
+if __name__ == "__main__":
+    print("| Measurement | Result | Target |\n|---|---|---|")
+    met = True
+    for result in core.results():
+        print(result, flush=True)
+        met &= result.met
+    sys.exit(not met)

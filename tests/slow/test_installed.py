@@ -1,0 +1,92 @@
+"""Install the package as a user would, build the book from an empty folder, and read it in a browser."""
+
+import json
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from healthfolio.publishing.chapters import SOURCE, all_chapters
+
+
+def call(*command, cwd=None):
+    outcome = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    assert outcome.returncode == 0, outcome.stderr
+    return outcome.stdout
+
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    """Built by pip from a git URL, so it holds only what git would carry."""
+    folder = tmp_path_factory.mktemp("wheel")
+    for name in call(
+        "git", "ls-files", "--cached", "--others", "--exclude-standard", cwd=SOURCE
+    ).splitlines():
+        if (SOURCE / name).exists():
+            (folder / "clone" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(SOURCE / name, folder / "clone" / name)
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for command in (["init"], ["add", "."], [*identity, "commit", "-m", "Test"]):
+        call("git", *command, cwd=folder / "clone")
+    call(sys.executable, "-m", "pip", "wheel", "--no-deps", f"git+{(folder / 'clone').as_uri()}", cwd=folder)
+    return next(folder.glob("*.whl"))
+
+
+@pytest.fixture(scope="module")
+def desk(wheel, tmp_path_factory):
+    folder, environment = tmp_path_factory.mktemp("desk"), tmp_path_factory.mktemp("environment")
+    call(sys.executable, "-m", "venv", environment)
+    command = environment / "bin/healthfolio"
+    call(environment / "bin/pip", "install", wheel)
+    assert "rule-2-indivisible" in call(command, "list", cwd=folder)
+    assert (
+        "book extra" in subprocess.run([command, "build"], cwd=folder, capture_output=True, text=True).stderr
+    )
+    call(environment / "bin/pip", "install", f"{wheel}[book]")
+    call(command, "run", "rule-6-interactions", "--out", "report", cwd=folder)
+    call(command, "build", "--out", "site", cwd=folder)
+    return folder
+
+
+def test_the_wheel_carries_every_chapter(wheel):
+    carried = {name.rpartition("/")[2] for name in zipfile.ZipFile(wheel).namelist()}
+    assert {chapter.script.name for chapter in all_chapters()} <= carried
+
+
+def test_the_report_works_alone_and_offline(desk, visit, tmp_path):
+    assert json.loads((desk / "report/results.json").read_text())["effect"] == 17.5
+    shutil.copy(desk / "report/report.html", tmp_path)
+    page, faults = visit(tmp_path / "report.html")
+    assert faults == []
+    assert page.locator(".math svg").count() >= page.locator(".math").count() > 5
+    assert "$820,000" in page.locator(".summary").inner_text()
+    assert "study." not in page.locator("main").inner_text()
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+def test_every_page_reads_offline(desk, visit, width):
+    pages = sorted((desk / "site/book").rglob("*.html"))
+    assert len(pages) > len(all_chapters())
+    for file in pages:
+        page, faults = visit(file, width)
+        article = page.locator("article")
+        assert faults == [], file
+        assert article.locator(".math mjx-container").count() == article.locator(".math").count(), file
+        assert article.locator("mjx-merror, img:not([alt]), img[alt*='.png']").count() == 0, file
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, file
+        article.evaluate(
+            "article => article.querySelectorAll('pre, code, .sig').forEach(code => code.remove())"
+        )
+        assert not re.search(r"\\[a-z$(]|\*\*|<span|``|:math:", article.text_content()), file
+        page.close()
+
+
+@pytest.mark.parametrize("chapter", all_chapters(), ids=lambda chapter: chapter.name)
+def test_each_chapter_offers_its_notebook(desk, visit, chapter):
+    file = desk / "site" / chapter.script.relative_to(SOURCE).with_suffix(".html")
+    link = visit(file)[0].locator("a.btn-download-source-button").first.get_attribute("href")
+    assert link.endswith(f"{chapter.name}.ipynb")
+    assert json.loads((file.parent / link).read_text(encoding="utf-8"))["cells"]

@@ -1,0 +1,68 @@
+"""The project keeps its own rules, and the checks that hold it to them can fail."""
+
+import ast
+import re
+import subprocess
+import sys
+
+import pytest
+
+import healthfolio as hf
+from healthfolio.publishing.chapters import SOURCE
+
+PACKAGE = SOURCE / "lib/healthfolio"
+LAYERS = ["tables", "engines", "core", "datasets", "presentation", "publishing"]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_one_way(layer):
+    later = tuple(f"healthfolio.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :])
+    assert [
+        name for path in (PACKAGE / layer).rglob("*.py") for name in imports(path) if name.startswith(later)
+    ] == []
+
+
+def test_one_file_talks_to_the_solver():
+    assert [path.name for path in PACKAGE.rglob("*.py") if {"pulp", "highspy"} & set(imports(path))] == [
+        "highs.py"
+    ]
+
+
+def test_every_public_name_is_in_the_manual():
+    page = (SOURCE / "book/reference/api.md").read_text(encoding="utf-8")
+    assert [name for name in hf.__all__ if f":: healthfolio.{name}" not in page] == []
+
+
+@pytest.mark.parametrize("page", ["README.md", "book/introduction.md"])
+def test_the_python_examples_run(page, capsys):
+    for code in re.findall(r"```python\n(.*?)```", (SOURCE / page).read_text(encoding="utf-8"), re.DOTALL):
+        exec(code, {})
+    assert "B, E, F, H and J" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "place", ["lib/healthfolio/new.py", "tests/test_new.py", "book/decision-rules/new.py"]
+)
+def test_ruff_can_fail_everywhere(place):
+    command = [sys.executable, "-m", "ruff", "check", "--force-exclude", "--stdin-filename", place]
+    assert (
+        "F821"
+        in subprocess.run(
+            command, input="print(unknown)\n", cwd=SOURCE, capture_output=True, text=True
+        ).stdout
+    )
+
+
+def test_mypy_can_fail(tmp_path):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib/new.py").write_text("def untyped(x):\n    return x\n")
+    command = [sys.executable, "-m", "mypy", "--config-file", SOURCE / "pyproject.toml"]
+    assert "no-untyped-def" in subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
