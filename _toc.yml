@@ -10,6 +10,13 @@ parts:
       - file: book/decision-rules/rule-5-weighted-qalys.ipynb
       - file: book/decision-rules/rule-6-interactions.ipynb
       - file: book/decision-rules/comparing-rules.ipynb
+  - caption: Part II. Budgets over time, and equity
+    chapters:
+      - file: book/budgets-over-time/multi-year-budgets.ipynb
+      - file: book/budgets-over-time/equity-constraints.ipynb
+  - caption: In practice
+    chapters:
+      - file: book/in-practice/benefits-package.ipynb
   - caption: End matter
     chapters:
       - file: book/glossary.md

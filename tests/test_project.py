@@ -1,17 +1,17 @@
 """The project keeps its own rules, and the checks that hold it to them can fail."""
 
 import ast
+import importlib
 import re
 import subprocess
 import sys
 
 import pytest
 
-import healthfolio as hf
 from healthfolio.publishing.chapters import SOURCE
 
 PACKAGE = SOURCE / "lib/healthfolio"
-LAYERS = ["tables", "engines", "core", "datasets", "presentation", "publishing"]
+LAYERS = ["tables", "engines", "core", "multiyear", "benefits", "datasets", "presentation", "publishing"]
 
 
 def imports(path):
@@ -30,15 +30,23 @@ def test_imports_point_one_way(layer):
     ] == []
 
 
+def test_methods_do_not_build_on_each_other():
+    assert [
+        name for path in (PACKAGE / "benefits").glob("*.py") for name in imports(path) if "multiyear" in name
+    ] == []
+
+
 def test_one_file_talks_to_the_solver():
     assert [path.name for path in PACKAGE.rglob("*.py") if {"pulp", "highspy"} & set(imports(path))] == [
         "highs.py"
     ]
 
 
-def test_every_public_name_is_in_the_manual():
+@pytest.mark.parametrize("name", ["", ".multiyear", ".benefits", ".datasets", ".notebook"])
+def test_every_public_name_is_in_the_manual(name):
+    module = importlib.import_module(f"healthfolio{name}")
     page = (SOURCE / "book/reference/api.md").read_text(encoding="utf-8")
-    assert [name for name in hf.__all__ if f":: healthfolio.{name}" not in page] == []
+    assert [item for item in module.__all__ if f":: {module.__name__}.{item}" not in page] == []
 
 
 @pytest.mark.parametrize("page", ["README.md", "book/introduction.md"])

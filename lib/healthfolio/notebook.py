@@ -1,5 +1,7 @@
 """What a chapter imports. It needs the ``book`` extra."""
 
+from healthfolio.publishing.package_study import PackageStudy
 from healthfolio.publishing.study import Study
+from healthfolio.publishing.treatment_study import TreatmentStudy
 
-__all__ = ["Study"]
+__all__ = ["PackageStudy", "Study", "TreatmentStudy"]

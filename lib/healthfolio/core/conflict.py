@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from healthfolio.core.model import Model, optimum
-from healthfolio.core.rules import Bound, Interaction, Rule, Threshold
+from healthfolio.core.rules import Bound, Rule, Threshold
 from healthfolio.engines.programme import Indices, Programme, Vector, total
 from healthfolio.units import listing, tidy
 
@@ -72,9 +72,9 @@ def explain(model: Model) -> Infeasible:
     conflict = model
     # The budget is tried last, so that where there are several conflicts, one that money solves is shown.
     for rule in reversed(model.rules):
-        if not isinstance(rule, Interaction) and not _is_feasible(conflict.without(rule)):
+        if rule.negotiable and not _is_feasible(conflict.without(rule)):
             conflict = conflict.without(rule)
-    rules = [rule for rule in conflict.rules if not isinstance(rule, Interaction)]
+    rules = [rule for rule in conflict.rules if rule.negotiable]
     return Infeasible([_relax(model, rule) for rule in rules])
 
 
@@ -99,7 +99,7 @@ def _relax(model: Model, rule: Rule) -> Relaxation:
         raised = amount > getattr(rule, rule.bound_field)
         quantity = rule.quantity(_rounded_outward(amount, raised), model.units, model.options)
         ways.append(f"{'raising' if raised else 'lowering'} it to {quantity}")
-    if len(own) > 1:
+    if len(own) > 1 and len(set(rows.parts)) == len(own):
         excused = tuple(rows.parts[i] for i in _fewest_excused(whole, own))
         ways.append(f"waiving it for {listing(excused)}")
     first, *rest = ways or ["dropping it"]

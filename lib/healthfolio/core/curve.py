@@ -12,6 +12,7 @@ from healthfolio.core.model import Model, optimum
 from healthfolio.core.objectives import Effect
 from healthfolio.core.rules import Budget
 from healthfolio.engines import frontier
+from healthfolio.engines.parametric import trace_corners
 from healthfolio.engines.programme import ROUNDING, TIE, Vector, total
 from healthfolio.progress import progress
 
@@ -38,11 +39,14 @@ def budget_curve(model: Model, most_steps: int | None, most_solves: int) -> pd.D
     cheapest = optimum(model.programme.maximising(-model.variables.cost))
     if cheapest is None:
         raise explain(model)
-    first = _at_budget(model, total(model.variables.cost, cheapest))
-    last = _solved(model)
+    least = model.with_rules([*model.rules, Budget(total(model.variables.cost, cheapest))])
+    ends = _solved(least), _solved(model)
     if divisible:
-        found, lost = _corners_by_solving(model, first, last, most_solves)
-        return _table(model, frontier.corners(_efficient(found)), "corners", lost)
+        corners, lost = trace_corners(model.programme, model.variables.cost, *ends, most_solves)
+        return _table(
+            model, frontier.corners(_efficient([_point(model, x) for x in corners])), "corners", lost
+        )
+    first, last = (_point(model, x) for x in ends)
     if indivisible:
         found, lost = _steps_by_solving(model, first, last, most_solves)
         return _table(model, _efficient(found), "steps", lost)
@@ -78,43 +82,20 @@ def _point(model: Model, x: Vector) -> Point:
     return total(variables.cost, x), total(model.programme.objective, x), total(variables.effect, x)
 
 
-def _solved(model: Model) -> Point:
+def _solved(model: Model) -> Vector:
     best = model.proved()
     assert best is not None
-    return _point(model, model.point(best))
+    return model.point(best)
 
 
 def _at_budget(model: Model, budget: float) -> Point:
-    return _solved(model.with_rules([*model.rules, Budget(budget)]))
+    return _point(model, _solved(model.with_rules([*model.rules, Budget(budget)])))
 
 
 def _efficient(points: list[Point]) -> Vector:
     array = np.array(points)
     array = array[frontier.pareto(array[:, 0], array[:, 1])]
     return array[np.r_[True, np.diff(array[:, 1]) > TIE * np.abs(array[1:, 1])]]
-
-
-def _corners_by_solving(
-    model: Model, first: Point, last: Point, most_solves: int
-) -> tuple[list[Point], float]:
-    """Between two known points, the point furthest above their chord is a corner. If none is, it is an edge."""
-    found, chords = [first, last], [(first[1] - last[1], first, last)]
-    for _ in progress(range(most_solves), "Solving"):
-        if not chords:
-            break
-        _, left, right = heapq.heappop(chords)
-        if right[0] <= left[0]:
-            continue
-        price = (right[1] - left[1]) / (right[0] - left[0])
-        x = optimum(model.programme.maximising(model.programme.objective - price * model.variables.cost))
-        assert x is not None
-        point = _point(model, x)
-        height = point[1] - left[1] - price * (point[0] - left[0])
-        if height > TIE * (abs(left[1]) + abs(right[1])) and left[0] < point[0] < right[0]:
-            found.append(point)
-            heapq.heappush(chords, (-height, left, point))
-            heapq.heappush(chords, (-height, point, right))
-    return found, -chords[0][0] if chords else 0.0
 
 
 def _steps_by_solving(model: Model, first: Point, last: Point, most_solves: int) -> tuple[list[Point], float]:

@@ -14,7 +14,7 @@ from healthfolio.core.objectives import Objective
 from healthfolio.core.rules import Budget, Interaction, Rule
 from healthfolio.core.variables import Rows, Variables
 from healthfolio.engines import solver
-from healthfolio.engines.programme import ROUNDING, Mask, Programme, Solution, Vector, total
+from healthfolio.engines.programme import ROUNDING, Indices, Mask, Programme, Solution, Vector, total
 from healthfolio.errors import InputError, SolverError
 from healthfolio.tables.cells import checked_number
 from healthfolio.tables.options import Options
@@ -26,7 +26,7 @@ _UNPROVED = "Rounding kept the solver from proving its answer. Try rounding the 
 @dataclass(frozen=True, eq=False)
 class Model:
     options: Options
-    divisible: Mask
+    given_divisible: Mask
     objective: Objective
     units: Units
     rules: tuple[Rule, ...] = ()
@@ -37,9 +37,7 @@ class Model:
         given = list(rules)
         interactions = [rule for rule in given if isinstance(rule, Interaction)]
         others = {repr(rule): rule for rule in given if not isinstance(rule, Interaction)}
-        ordered = sorted(
-            [*others.values(), *interactions], key=lambda r: (not isinstance(r, Budget), repr(r))
-        )
+        ordered = sorted([*others.values(), *interactions], key=lambda r: (r.rank, repr(r)))
         return replace(self, rules=tuple(ordered))
 
     def without(self, *rules: Rule) -> Self:
@@ -52,6 +50,19 @@ class Model:
 
     def describe(self, rule: Rule) -> str:
         return f"{rule.title}: {rule.words(self.units, self.options)}"
+
+    def rows_of(self, rule: Rule) -> Indices:
+        """The numbers of a rule's rows in the programme."""
+        place = self.rules.index(rule)
+        start = sum(len(rows.bounds) for rows in self.rows[:place])
+        return np.arange(start, start + len(self.rows[place].bounds))
+
+    @cached_property
+    def divisible(self) -> Mask:
+        divisible = self.given_divisible.copy()
+        for rule in self.rules:
+            divisible[rule.indivisible(self.options)] = False
+        return divisible
 
     @cached_property
     def variables(self) -> Variables:

@@ -54,8 +54,7 @@ class WeightedEffect(Objective):
     def per_option(self, options: Options) -> Vector:
         frame = options.frame
         if self.weights is None:
-            negative = np.flatnonzero(columns.numbers(frame, self.column) < 0).tolist()
-            columns.refuse(frame, self.column, [(i, "a weight cannot be negative") for i in negative])
+            columns.numbers(frame, self.column, least=0)
             return options.numbers(self.column)
         known = {category(label): weight for label, weight in self.weights.items()}
         faults = [

@@ -8,8 +8,8 @@ import pandas as pd
 
 from healthfolio.core.allocation import Allocation
 from healthfolio.core.model import Model
-from healthfolio.core.rules import Rule
-from healthfolio.engines.programme import TIE, total
+from healthfolio.core.rules import Interaction, Rule
+from healthfolio.engines.programme import total
 from healthfolio.engines.slopes import slope
 from healthfolio.errors import InputError
 from healthfolio.progress import progress
@@ -18,7 +18,8 @@ from healthfolio.units import difference, tidy
 
 def rule_costs(model: Model, best: Allocation) -> pd.DataFrame:
     records = []
-    for rule in progress(model.rules, "Pricing rules"):
+    rules = [rule for rule in model.rules if rule.negotiable or isinstance(rule, Interaction)]
+    for rule in progress(rules, "Pricing rules"):
         freed = model.without(rule).proved()
         if freed is None:  # an interaction's saving can be what makes the rest affordable
             records.append((math.nan, math.nan))
@@ -26,7 +27,7 @@ def rule_costs(model: Model, best: Allocation) -> pd.DataFrame:
             records.append(
                 (difference(freed.effect, best.effect), difference(freed.objective, best.objective))
             )
-    index = pd.Index([model.describe(rule) for rule in model.rules], name="rule")
+    index = pd.Index([model.describe(rule) for rule in rules], name="rule")
     return pd.DataFrame(records, index=index, columns=["effect_lost", "objective_lost"])
 
 
@@ -36,21 +37,21 @@ def shadow_prices(model: Model, best: Allocation, rules: Sequence[Rule]) -> pd.D
     model.without(*rules)  # refuses a rule that the problem lacks
     x = model.point(best)
     programme = model.programme.fixing(model.variables.integer, x)
-    binding = programme.slack(x) <= TIE * (abs(programme.matrix) @ x + np.abs(programme.limits))
-    named = [
-        (rule, part, rows.sign)
+    full = programme.full(x)
+    parts = [
+        (rule, part, rows.sign, row)
         for rule, rows in zip(model.rules, model.rows, strict=True)
-        for part in rows.parts
+        if rule in rules or (rule.negotiable and not rules)
+        for part, row in zip(rows.parts, model.rows_of(rule), strict=True)
     ]
     records = []
-    for row, (rule, part, sign) in enumerate(progress(named, "Pricing limits")):
-        if rules and rule not in rules:
-            continue
+    for rule, part, sign, row in progress(parts, "Pricing limits"):
+        rise = np.where(np.arange(len(full)) == row, float(sign), 0.0)
         below, above = (
-            sign * slope(programme, x, row, sign * side) + 0.0 if binding[row] else 0.0 for side in (-1, 1)
+            side * slope(programme, x, side * rise) + 0.0 if full[row] else 0.0 for side in (-1, 1)
         )
         limit, used = sign * programme.limits[row] + 0.0, tidy(sign * total(programme.row(row), x))
-        records.append((model.describe(rule), part, limit, used, bool(binding[row]), below, above))
+        records.append((model.describe(rule), part, limit, used, bool(full[row]), below, above))
     return pd.DataFrame(
         records, columns=["rule", "part", "limit", "used", "binding", "price_below", "price_above"]
     )

@@ -83,6 +83,10 @@ class Problem:
         """The problem with another objective."""
         return self._with(replace(self._model, objective=_objective(objective)))
 
+    def describe(self, rule: Rule) -> str:
+        """A rule in words, as results and errors give it."""
+        return self._model.describe(rule)
+
     def solve(self, *, time_limit: float | None = None) -> Allocation:
         """The best portfolio. Of equally good ones, the cheapest, whatever the order of rows or rules.
 
@@ -111,7 +115,7 @@ class Problem:
         starting from doing nothing, once dominated and extendedly dominated ones are set aside.
         """
         choices = league.rankable(self._model)
-        model = replace(self._model, divisible=np.ones_like(self._model.divisible))
+        model = replace(self._model, given_divisible=np.ones_like(self._model.divisible))
         return league.league_table(model, choices, _proved(model))
 
     def rule_costs(self) -> pd.DataFrame:
@@ -182,6 +186,11 @@ class Problem:
         problem = copy.copy(self)
         problem._model = _compiled(model)
         return problem
+
+
+def model_of(problem: Problem) -> Model:
+    """For the package's methods, which build on a problem's compiled form."""
+    return problem._model
 
 
 def _compiled(model: Model) -> Model:

@@ -1,5 +1,6 @@
 """The rules that a portfolio must meet. Each gives its equation, with :math:`x_i` the share of option i."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -21,6 +22,7 @@ class Rule(ABC):
     """What all rules share. Give any of them ``name="..."`` to have results and errors call it that."""
 
     name: str | None = field(default=None, kw_only=True)
+    negotiable: ClassVar[bool] = True  # False for a fact about the options, which no one can choose to relax
 
     @abstractmethod
     def rows(self, variables: Variables) -> Rows:
@@ -29,6 +31,15 @@ class Rule(ABC):
     @abstractmethod
     def words(self, units: Units, options: Options) -> str:
         """What the rule asks for."""
+
+    def indivisible(self, options: Options) -> Indices:
+        """The options that the rule makes all or nothing."""
+        return np.zeros(0, dtype=np.intp)
+
+    @property
+    def rank(self) -> float:
+        """Rules are listed in this order, so that limits on money come first."""
+        return math.inf
 
     @property
     def title(self) -> str:
@@ -58,6 +69,10 @@ class Budget(Bound):
 
     def __post_init__(self) -> None:
         self._set(amount=checked_number(self.amount, "The budget"))
+
+    @property
+    def rank(self) -> float:
+        return 0
 
     def rows(self, variables: Variables) -> Rows:
         return Rows(variables.sums(variables.cost, [np.arange(len(variables))]), np.array([self.amount]))
@@ -229,23 +244,26 @@ class MustNotFund(_Named):
 
 @dataclass(frozen=True)
 class Requires(Rule):
-    r"""Give ``option`` no larger a share than ``prerequisite``: :math:`x_a \le x_b`."""
+    r"""Give ``option`` no larger a share than ``prerequisite``, times ``ratio``: :math:`x_a \le r x_b`."""
 
     option: str
     prerequisite: str
+    ratio: float = 1.0
 
     def __post_init__(self) -> None:
         if to_text(self.option) == to_text(self.prerequisite):
             raise InputError(f"{self.title}: {self.option!r} cannot require itself.")
+        self._set(ratio=checked_number(self.ratio, f"The ratio in {self.title}", least=0))
 
     def rows(self, variables: Variables) -> Rows:
         pair = variables.options.positions([self.option, self.prerequisite])
         signs = np.zeros(len(variables))
-        signs[pair] = 1, -1
+        signs[pair] = 1, -self.ratio
         return Rows(variables.sums(signs, [pair]), np.zeros(1))
 
     def words(self, units: Units, options: Options) -> str:
-        return f"{self.option} requires {self.prerequisite}"
+        scale = "" if self.ratio == 1 else f", with at most {number(self.ratio, 4)} times its share"
+        return f"{self.option} requires {self.prerequisite}{scale}"
 
 
 @dataclass(frozen=True)
@@ -285,6 +303,7 @@ class Interaction(Rule):
     cost: float = 0.0
     effect: float = 0.0
     weight: float = 1.0
+    negotiable = False
 
     def __post_init__(self) -> None:
         labels = tuple(sorted(_labels(self.options)))
@@ -299,7 +318,7 @@ class Interaction(Rule):
         )
 
     def rows(self, variables: Variables) -> Rows:
-        return Rows(variables.sums(variables.cost, []), np.zeros(0), ())  # it forbids nothing
+        return Rows.none(variables)
 
     def words(self, units: Units, options: Options) -> str:
         money = f"{'save' if self.cost < 0 else 'add'} {units.money(abs(self.cost), exact=True)}"

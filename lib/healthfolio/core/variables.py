@@ -50,3 +50,8 @@ class Rows:
     bounds: Vector
     parts: Sequence[str] = ("",)
     sign: int = 1
+
+    @classmethod
+    def none(cls, variables: Variables) -> "Rows":
+        """For a rule that works by other means."""
+        return cls(sparse.csr_array((0, len(variables))), np.zeros(0), ())

@@ -68,6 +68,10 @@ class Programme:
         """The rows that ``x`` fails."""
         return np.flatnonzero(self.slack(x) < -self.noise)
 
+    def full(self, x: Vector) -> Mask:
+        """The rows in which ``x`` leaves no room."""
+        return self.slack(x) <= TIE * (abs(self.matrix) @ np.abs(x) + np.abs(self.limits))
+
     def row(self, number: int) -> Vector:
         return self.matrix[[number]].toarray().ravel()
 

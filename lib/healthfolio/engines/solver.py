@@ -39,6 +39,8 @@ def solve(programme: Programme, *, cheapest: Vector | None = None, time_limit: f
         and total(cheapest, solution.x - tied.x) > 0
     ):
         solution = replace(solution, x=tied.x)
+    assert solution.x is not None
+    solution = replace(solution, x=_without_idlers(programme, solution.x, cheapest))
     return replace(solution, status="time_limit") if tied.status == "time_limit" else solution
 
 
@@ -53,6 +55,14 @@ def _cheapest_integer(
     # Solve afresh for the divisible shares, so that the margin for ties is not spent on trimming them.
     settled = programme.fixing(programme.integer, x if tied.x is None else tied.x)
     return replace(tied, x=solve(settled, cheapest=cost).x)
+
+
+def _without_idlers(programme: Programme, x: Vector, cost: Vector) -> Vector:
+    """Leave out what has no value and no cost, unless a row needs it."""
+    for j in np.flatnonzero((programme.objective == 0) & (cost == 0) & (x > programme.lower)):
+        trial = np.where(np.arange(len(x)) == j, programme.lower, x)
+        x = x if len(programme.broken(trial)) else trial
+    return x
 
 
 def _best_so_far(programme: Programme, solution: Solution) -> Solution:

@@ -69,11 +69,15 @@ def styled() -> Iterator[None]:
         yield
 
 
-def new_axes(title: str, height: float = 3.9) -> Axes:
+def new_figure(title: str, height: float) -> Figure:
     figure = Figure((WIDTH, height), dpi=DPI, layout="constrained")
     FigureCanvasAgg(figure)
     figure.suptitle(textwrap.fill(title, 70), x=0.012, ha="left", fontsize=11.5, fontweight="bold")
-    return figure.add_subplot()
+    return figure
+
+
+def new_axes(title: str, height: float = 3.9) -> Axes:
+    return new_figure(title, height).add_subplot()
 
 
 def label_axis(axis: Axis, text: str, unit: str = "") -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from html import escape
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -15,14 +15,13 @@ from healthfolio.units import Units, count, difference, number, percent
 
 Format = Callable[[Any], str]
 _MOST_ROWS = 500
-_LONG = 20  # rows
+_LONG = 25  # rows
 
 
 class Table:
     """A frame with a caption. Columns that have a format are numbers, and are aligned as such.
 
     ``marked`` says which rows stand out, and ``notes`` puts words in place of the value at a row and column.
-    A table that ``scrolls`` keeps to a fixed height on a screen.
     """
 
     def __init__(self, frame: pd.DataFrame, caption: str, formats: Mapping[str, Format]) -> None:
@@ -32,6 +31,12 @@ class Table:
         self.scrolls = False
         if len(frame) > _MOST_ROWS:
             self.caption += f" Only the first {_MOST_ROWS} of {len(frame):,} rows are shown."
+
+    def scrolling(self) -> Self:
+        """Keep a long table of inputs to a fixed height on a screen."""
+        self.scrolls = len(self.frame) > _LONG
+        self.caption += " Scroll to see all of them." * self.scrolls
+        return self
 
     def _cells(self) -> list[list[str]]:
         formats = [self.formats.get(column, to_text) for column in self.frame.columns]
@@ -76,7 +81,7 @@ class Tables:
         self._effect = units.effect[:1].upper() + units.effect[1:]
 
     def table(self, frame: pd.DataFrame, caption: str, **kinds: str) -> Table:
-        """Any frame, with its index first. Say ``money``, ``price`` or ``share`` for columns that are."""
+        """Any frame, with its index first. Say ``money``, ``price``, ``share`` or ``whole`` for columns that are."""
         frame = frame.reset_index()
         formats = {}
         for column in frame.columns[1:]:
@@ -87,12 +92,7 @@ class Tables:
     def options(self, **labels: pd.Series) -> Table:
         """The options, with any further columns of labels."""
         frame = pd.DataFrame(labels, index=self._options.index).join(self._options)
-        long = len(frame) > _LONG
-        table = self.table(
-            frame, f"The {len(frame):,} options (the list scrolls)." if long else "The options.", cost="money"
-        )
-        table.scrolls = long
-        return table
+        return self.table(frame, "The options.", cost="money").scrolling()
 
     def allocation(self, allocation: Allocation) -> Table:
         """What is funded, with a total that includes any interactions."""
@@ -207,6 +207,7 @@ class Tables:
 
         formats: dict[str, Format] = {
             "money": lambda value: self._units.money(rounded(value)),
+            "whole": lambda value: number(value, 0),
             "price": self._units.price,
             "share": percent,
             "number": lambda value: "cannot be met" if value == math.inf else aligned(value),

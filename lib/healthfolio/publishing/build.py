@@ -48,19 +48,29 @@ def build_book(settings: dict[str, Any], out: Path, source: Path = SOURCE) -> No
 
 
 def parameters_by_chapter(settings: dict[str, Any], chapters: list[Chapter]) -> dict[str, dict[str, Any]]:
-    """A parameter at the top goes to every chapter that has it. One under a chapter's name overrides it."""
-    names = [chapter.name for chapter in chapters]
-    known = [*names, *(name for chapter in chapters for name in chapter.parameters)]
-    for key, value in settings.items():
-        if key not in known:
-            raise InputError(f"{key!r} is neither a chapter nor a parameter. {suggest(key, known, 'names')}")
-        if key in names and not isinstance(value, dict):
-            raise InputError(f"Under {key!r} there must be parameters and their values.")
+    """A parameter goes to every chapter that has it: in the book, in one part, or just the one named."""
+    sections = {"": chapters} | {chapter.name: [chapter] for chapter in chapters}
+    for chapter in chapters:
+        sections.setdefault(chapter.part, []).append(chapter)
+    given = {"": {key: value for key, value in settings.items() if key not in sections}}
+    given |= {key: value for key, value in settings.items() if key in sections}
+    for section, values in given.items():
+        if not isinstance(values, dict):
+            raise InputError(f"Under {section!r} there must be parameters and their values.")
+        known = [name for chapter in sections[section] for name in chapter.parameters]
+        for key in values:
+            if key not in known:
+                hint = suggest(key, known if section else [*known, *filter(None, sections)], "names")
+                raise InputError(f"{section or 'The book'} has no parameter {key!r}. {hint}")
     return {
         chapter.name: checked_values(
             chapter.parameters,
-            {key: value for key, value in settings.items() if key in chapter.parameters}
-            | settings.get(chapter.name, {}),
+            {
+                key: value
+                for section in ("", chapter.part, chapter.name)
+                for key, value in given.get(section, {}).items()
+                if key in chapter.parameters
+            },
             chapter.name,
         )
         for chapter in chapters

@@ -23,6 +23,10 @@ class Chapter:
         return self.script.stem
 
     @property
+    def part(self) -> str:
+        return self.script.parent.name
+
+    @property
     def notebook(self) -> Path:
         return self.script.with_suffix(".ipynb")
 

@@ -63,12 +63,12 @@ def _run(arguments: argparse.Namespace) -> int:
     from healthfolio.publishing.run import run_chapter
 
     results = run_chapter(chapter, parameters, arguments.out)
-    if parameters.get("data") and "budget" in chapter.parameters and "budget" not in parameters:
-        default = number(chapter.parameters["budget"].default)
-        print(
-            f"No budget was given, so the default of {default} was used. Set one with -p budget N.",
-            file=sys.stderr,
-        )
+    for name in ("budget", "threshold") if parameters.get("data") else ():
+        if name not in parameters and (default := results["parameters"].get(name)) is not None:
+            print(
+                f"No {name} was given, so {number(default)} was used. Set one with -p {name} N.",
+                file=sys.stderr,
+            )
     print(f"Wrote {arguments.out / 'report.html'}, with results.json and {chapter.name}.ipynb beside it.")
     if results.get("status") == "infeasible":
         lines = [f"- {entry['rule']}. {entry['advice']}" for entry in results["conflict"]]

@@ -1,6 +1,7 @@
 """A chapter's parameters: what it declares, and users' values checked against that."""
 
 import ast
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -97,12 +98,39 @@ def _interactions(value: Any, what: str) -> list[dict[str, Any]]:
     return checked
 
 
+def _list_of(convert: "Converter") -> "Converter":
+    def converted(value: Any, what: str) -> list[Any]:
+        if not isinstance(value, list):
+            raise InputError(f"{what} must be a list, in square brackets, not {value!r}.")
+        return [convert(item, f"{what}, entry {position},") for position, item in enumerate(value, start=1)]
+
+    return converted
+
+
+def _population(value: Any, what: str) -> list[str]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"{what} must be a pair, as in [[programme, population]], not {value!r}.")
+    return [_text(item, what) for item in value]
+
+
+def _schedule(value: Any, what: str) -> list[float]:
+    limits = _list_of(_number)(value, what)
+    if any(re.fullmatch(r"0\d\d", str(item)) for item in value):
+        raise InputError(f"{what} seems to have commas inside its numbers. Write 12000000 or 12_000_000.")
+    return limits
+
+
 Converter = Callable[[Any, str], Any]
 _BY_KIND: dict[str, Converter] = {
     "str": _text,
     "float": _number,
     "int": checked_count,
     "bool": _flag,
+    "list[str]": _list_of(_text),
     "dict[str, float]": _numbers_by_label,
 }
-_BY_NAME: dict[str, Converter] = {"interactions": _interactions}
+_BY_NAME: dict[str, Converter] = {
+    "interactions": _interactions,
+    "undivided": _list_of(_population),
+    "schedule": _schedule,
+}

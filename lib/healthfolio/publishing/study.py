@@ -1,6 +1,8 @@
 """A chapter's own view of its inputs, and its way of handing back results."""
 
 import hashlib
+import math
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -8,7 +10,7 @@ import pandas as pd
 
 from healthfolio.core.allocation import Allocation
 from healthfolio.core.conflict import Infeasible
-from healthfolio.core.problem import Problem
+from healthfolio.core.problem import Problem, model_of
 from healthfolio.datasets import TEN_PROGRAMMES
 from healthfolio.presentation.charts import Charts
 from healthfolio.presentation.prose import Prose
@@ -17,11 +19,47 @@ from healthfolio.publishing import recorder
 from healthfolio.tables import columns
 from healthfolio.tables.cells import category
 from healthfolio.tables.options import read_options
-from healthfolio.tables.reader import read_bytes
+from healthfolio.tables.reader import FilePath, read_bytes
 from healthfolio.units import Units, count, difference
 
 
-class Study:
+class BaseStudy:
+    """What every chapter has: phrases, tables and figures in its units, and a way to record results."""
+
+    def __init__(self, files: Sequence[FilePath], options: pd.DataFrame, units: Units) -> None:
+        self.units = units
+        self.say, self.show, self.plot = Prose(units, options), Tables(units, options), Charts(units, options)
+        self._hash = hashlib.sha256(b"".join(map(read_bytes, files))).hexdigest()
+        recorder.watch_for_conflict(self._hash, self.say.conflict)
+
+    @staticmethod
+    def loss(before: Allocation, after: Allocation) -> float:
+        """The effect given up in going from one portfolio to the other."""
+        return difference(before.effect, after.effect)
+
+    @staticmethod
+    def attempt(problem: Problem) -> Allocation | Infeasible:
+        """The best portfolio or, without raising it, the reason that there is none."""
+        try:
+            return problem.solve()
+        except Infeasible as conflict:
+            return conflict
+
+    @staticmethod
+    def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+        """A table as rows for ``results.json``, with null for a number that is not finite."""
+        rows = table.reset_index().to_dict("records")
+        return [
+            {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()}
+            for row in rows
+        ]
+
+    def record(self, allocation: Allocation | None = None, **more: Any) -> None:
+        """Hand results to ``healthfolio run``, for ``results.json``. Anywhere else this does nothing."""
+        recorder.record((allocation.to_dict() if allocation else {}) | more, self._hash)
+
+
+class Study(BaseStudy):
     """A table of options with its column names and units, so that a chapter states them once.
 
     With no ``data`` it is the ten illustrative programmes. ``say``, ``show`` and ``plot`` make the chapter's
@@ -44,12 +82,7 @@ class Study:
         self._problem = partial(
             Problem, self.options, cost, effect, name=name, currency=currency, effect_unit=effect_unit
         )
-        self._problem()  # any fault in the table is then reported before a word is written about it
-        self._names = pd.Index(columns.names(self.options, name), name="option")
-        table = pd.DataFrame(
-            {"cost": columns.numbers(self.options, cost), "effect": columns.numbers(self.options, effect)},
-            self._names,
-        )
+        table = costs_and_effects(self._problem())
         self.costs, self.effects = table.cost, table.effect
         self.is_published = data is None and (name, cost, effect, currency, effect_unit) == (
             "name",
@@ -58,10 +91,7 @@ class Study:
             "$",
             "QALYs",
         )
-        units = Units(currency, effect_unit)
-        self.say, self.show, self.plot = Prose(units, table), Tables(units, table), Charts(units, table)
-        self._hash = hashlib.sha256(read_bytes(path)).hexdigest()
-        recorder.watch_for_conflict(self._hash, self.say.conflict)
+        super().__init__([path], table, Units(currency, effect_unit))
 
     def problem(self, *, divisible: bool = False) -> Problem:
         """``Problem(options)``, with this study's columns and units and no rules yet."""
@@ -69,7 +99,7 @@ class Study:
 
     def labels(self, column: str) -> pd.Series:
         """Each option's group in a column."""
-        return pd.Series(columns.categories(self.options, column), self._names)
+        return pd.Series(columns.categories(self.options, column), self.costs.index)
 
     def members(self, column: str, group: str) -> pd.Series:
         """Whether each option is in a group."""
@@ -95,19 +125,8 @@ class Study:
             f"{cost}{', before interactions' if interacting else ''}. The budget is {say.money(budget)}."
         )
 
-    @staticmethod
-    def loss(before: Allocation, after: Allocation) -> float:
-        """The effect given up in going from one portfolio to the other."""
-        return difference(before.effect, after.effect)
 
-    @staticmethod
-    def attempt(problem: Problem) -> Allocation | Infeasible:
-        """The best portfolio or, without raising it, the reason that there is none."""
-        try:
-            return problem.solve()
-        except Infeasible as conflict:
-            return conflict
-
-    def record(self, allocation: Allocation | None = None, **more: Any) -> None:
-        """Hand results to ``healthfolio run``, for ``results.json``. Anywhere else this does nothing."""
-        recorder.record((allocation.to_dict() if allocation else {}) | more, self._hash)
+def costs_and_effects(problem: Problem) -> pd.DataFrame:
+    """A problem's options by name, in the order of their table."""
+    options = model_of(problem).options
+    return pd.concat([options.series(options.cost, "cost"), options.series(options.effect, "effect")], axis=1)

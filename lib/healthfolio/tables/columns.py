@@ -1,6 +1,7 @@
 """Take a checked column from a table, or say which cells are wrong."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -25,12 +26,18 @@ def cells(frame: pd.DataFrame, column: str) -> list[Any]:
     return frame[column].tolist()
 
 
-def numbers(frame: pd.DataFrame, column: str) -> NDArray[np.float64]:
-    values = np.array(_converted(frame, column, to_number, "a plain number, such as 1234.5"), dtype=float)
-    too_large = np.flatnonzero(np.abs(values) > LARGEST)
-    refuse(
-        frame, column, [(i, f"{values[i]:g} is past the limit of {LARGEST:g}") for i in too_large.tolist()]
-    )
+def numbers(
+    frame: pd.DataFrame, column: str, *, least: float = -LARGEST, most: float = LARGEST
+) -> NDArray[np.float64]:
+    given = cells(frame, column)
+    values = np.array(given, dtype=float) if frame[column].dtype in (float, int) else None
+    if values is None or not np.isfinite(values).all():
+        values = np.array(_converted(frame, column, to_number, "a plain number, such as 1234.5"), dtype=float)
+    outside = np.flatnonzero((values < least) | (values > most)).tolist()
+    faults = [
+        (i, f"{values[i]:g} is past the limit of {least if values[i] < least else most:g}") for i in outside
+    ]
+    refuse(frame, column, faults)
     return values
 
 
@@ -51,7 +58,11 @@ def categories(frame: pd.DataFrame, column: str) -> list[str]:
 
 def names(frame: pd.DataFrame, column: str) -> list[str]:
     """A column of labels that are all different."""
-    labels = texts(frame, column)
+    return distinct(frame, column, texts(frame, column))
+
+
+def distinct(frame: pd.DataFrame, column: str, labels: list[str]) -> list[str]:
+    """Check that no two rows share a label. A fault is laid at ``column``."""
     first: dict[str, int] = {}
     faults = [
         (i, f"{label!r} is a duplicate of the name in {row_of(frame, first[label])}")
@@ -60,6 +71,46 @@ def names(frame: pd.DataFrame, column: str) -> list[str]:
     ]
     refuse(frame, column, faults)
     return labels
+
+
+def references(frame: pd.DataFrame, column: str, known: Iterable[str], noun: str) -> list[str]:
+    """A column of labels that are defined in another table, spelt as they are there."""
+    choices = list(known)
+    spelling = {category(label): label for label in choices} | {label: label for label in choices}
+    given = texts(frame, column)
+    found = [spelling.get(label) or spelling.get(category(label), "") for label in given]
+    faults = [
+        (i, f"{label!r} is not one of the {noun}. {suggest(label, choices, noun)}")
+        for i, label in enumerate(given)
+        if not found[i]
+    ]
+    refuse(frame, column, faults)
+    return found
+
+
+def year_of(column: Any, stem: str) -> int | None:
+    """7 for ``cost_7``, and for near misses, or a last year headed ``Cost 7`` would be lost without a word."""
+    match = re.fullmatch(rf"\s*{re.escape(stem)}[\s_-]*(\d+)\s*", str(column), re.IGNORECASE)
+    return int(match[1]) if match else None
+
+
+def yearly(frame: pd.DataFrame, stem: str) -> NDArray[np.float64]:
+    """The columns ``stem_1`` to ``stem_n``, as an array with a column for each year."""
+    years: dict[int, str] = {}
+    for column in map(str, frame.columns):
+        if (year := year_of(column, stem)) is not None and years.setdefault(year, column) != column:
+            raise InputError(f"{header_of(frame)}: {years[year]!r} and {column!r} are the same year.")
+    if 0 in years:
+        raise InputError(
+            f"{header_of(frame)}: there is a column {years[0]!r}, but years are numbered from 1."
+        )
+    missing = next((year for year in range(1, max(years, default=1) + 1) if year not in years), None)
+    if missing is not None:
+        raise InputError(
+            f"{header_of(frame)}: there is no column '{stem}_{missing}'. "
+            f"Each year needs a column, from {stem}_1 to the last, with no gap."
+        )
+    return np.column_stack([numbers(frame, years[year]) for year in sorted(years)])
 
 
 def refuse(frame: pd.DataFrame, column: str, faults: Sequence[tuple[int, str]]) -> None:

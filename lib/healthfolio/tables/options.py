@@ -62,6 +62,8 @@ class Options:
         self._order = np.array(sorted(range(len(given)), key=given.__getitem__))
         self.names = [given[i] for i in self._order]
         self._positions = {label: i for i, label in enumerate(self.names)}
+        self._numbers: dict[str, NDArray[np.float64]] = {}
+        self._groups: dict[str, dict[str, NDArray[np.intp]]] = {}
         self.cost, self.effect = self.numbers(cost), self.numbers(effect)
         self._refuse_total()
 
@@ -69,13 +71,20 @@ class Options:
         return len(self.names)
 
     def numbers(self, column: str) -> NDArray[np.float64]:
-        return columns.numbers(self.frame, column)[self._order]
+        if column not in self._numbers:
+            self._numbers[column] = columns.numbers(self.frame, column)[self._order]
+        return self._numbers[column]
 
     def flags(self, column: str) -> NDArray[np.bool_]:
         return columns.flags(self.frame, column)[self._order]
 
     def groups(self, column: str) -> dict[str, NDArray[np.intp]]:
         """The positions of the options under each label of a column."""
+        if column not in self._groups:
+            self._groups[column] = self._grouped(column)
+        return self._groups[column]
+
+    def _grouped(self, column: str) -> dict[str, NDArray[np.intp]]:
         labels = self.index if column == self.name_column else columns.categories(self.frame, column)
         members: dict[str, list[int]] = {}
         for position, row in enumerate(self._order):

@@ -42,7 +42,11 @@ def read_text(path: FilePath) -> str:
 
 
 def read_table(
-    path: FilePath, *, sheet: str | None = None, text_columns: Collection[str] = ()
+    path: FilePath,
+    *,
+    sheet: str | None = None,
+    text_columns: Collection[str] = (),
+    may_be_empty: bool = False,
 ) -> pd.DataFrame:
     """Read a header and the rows under it. Columns that hold only numbers become numbers."""
     suffix = Path(path).suffix.lower()
@@ -56,6 +60,8 @@ def read_table(
         source, grid = Source(path), _csv_grid(path)
 
     filled = [(number, row) for number, row in enumerate(grid, start=1) if not all(map(is_blank, row))]
+    if may_be_empty and len(filled) < 2:
+        return pd.DataFrame()
     if len(filled) < 2:
         raise InputError(f"{source}: there must be a row of column names, and at least one row under it.")
     (source.header_row, header), records = filled[0], filled[1:]
@@ -96,13 +102,21 @@ def _csv_grid(path: FilePath) -> list[list[Any]]:
     return grid
 
 
-def _workbook_grid(path: FilePath, sheet: str | None) -> tuple[Source, list[list[Any]]]:
+def sheet_names(path: FilePath) -> list[str]:
+    return [page.title for page in _workbook(path).worksheets]
+
+
+def _workbook(path: FilePath) -> openpyxl.Workbook:
     content = read_bytes(path)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), data_only=True)
+            return openpyxl.load_workbook(io.BytesIO(content), data_only=True)
     except Exception as error:  # a damaged workbook can raise nearly anything
         raise InputError(f"{path}: not a readable .xlsx workbook ({error}).") from None
+
+
+def _workbook_grid(path: FilePath, sheet: str | None) -> tuple[Source, list[list[Any]]]:
+    book = _workbook(path)
     grids = {page.title: [list(row) for row in page.iter_rows(values_only=True)] for page in book.worksheets}
     if sheet is None:
         visible = [page.title for page in book.worksheets if page.sheet_state == "visible"]

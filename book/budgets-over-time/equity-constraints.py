@@ -1,0 +1,367 @@
+# %% [markdown]
+# # The price of treating people alike
+#
+# Suppose that your model has found the plan with the most health, and that it gives a new drug to
+# only some of the people with one condition. They do not differ in any way that the model knows of.
+# You would have to choose among them by lottery, or by who asks first. The plan may also offer a
+# treatment to younger patients and refuse it to older ones, because the young gain more.
+#
+# Many people would call both of these unfair. This chapter, which follows Epstein and colleagues
+# (2005), writes each objection as a rule and finds the health that it costs. The cost of one and the
+# same principle can differ greatly from one group of patients to another, and depends on which other
+# rules are in force.
+#
+# ## The data
+#
+# The table is the one used for [budgets over several years](multi-year-budgets.ipynb). A programme
+# serves one or more populations, and each row is one treatment given to one whole population, with
+# its yearly costs and its effect measured against current care.
+
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the illustrative data
+budget: float = 180_000_000  # for all the years together
+budget_rule: str = "equal"  # total, equal, front_loaded or schedule
+undivided: list[list] | None = None  # pairs of programme and population
+alike: list[str] | None = None  # programmes whose populations match
+front_years: int = 5  # the years that share a front-loaded budget
+schedule: list[float] | None = None  # your own limit for each year
+carry_forward: bool = False  # whether unspent money passes to the next year
+programme_column: str = "programme"  # the column of programmes
+population_column: str = "population"  # the column of populations
+name_column: str = "treatment"  # the column of treatments
+cost_column: str = "cost"  # the stem of cost_1, cost_2 and so on
+effect_column: str = "effect"  # the column of effects
+currency: str = "£"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+sheet: str | None = None  # a workbook's sheet, if not the first
+
+# %% tags=["setup", "hide-input"]
+import pandas as pd
+from IPython.display import Markdown, display
+
+import healthfolio as hf
+from healthfolio import datasets, multiyear
+from healthfolio.datasets import epstein
+from healthfolio.notebook import TreatmentStudy
+
+study = TreatmentStudy(
+    data,
+    currency,
+    effect_unit,
+    sheet,
+    programme=programme_column,
+    population=population_column,
+    treatment=name_column,
+    cost=cost_column,
+    effect=effect_column,
+)
+say, show, plot, view = study.say, study.show, study.plot, study.view
+
+if undivided is None:
+    undivided = epstein.UNDIVIDED if data is None else []
+if alike is None:
+    alike = epstein.ALIKE if data is None else []
+if (budget_rule == "schedule") != (schedule is not None):
+    raise hf.InputError(
+        "To use a schedule, give it and set budget_rule to 'schedule'."
+    )
+if schedule is not None:
+    budget = sum(schedule)
+
+# %% tags=["remove-input"]
+Markdown(study.introduction(budget))
+
+# %%
+view.treatments()
+
+# %% [markdown]
+# ## The model
+#
+# We start from the last chapter's model. It chooses the share $x_{pj}$ of population $p$ who get
+# treatment $j$, to maximise health under a budget rule. Whoever gets no treatment stays on current
+# care. To that we can add two kinds of rule.
+#
+# The first is *horizontal equity* within a population: people with the same need get the same care.
+# The population may not be divided, so each of its shares is all or nothing:
+#
+# $$
+# x_{pj} \in \{0, 1\} \ \text{ for each } j \qquad \text{(Undivided)}
+# $$
+#
+# The second is equity *between* populations. Whatever separates them, such as age, is not to affect a
+# patient's chance of any treatment. For any two populations $p$ and $q$ of a programme:
+#
+# $$
+# x_{pj} = x_{qj} \ \text{ for each } j \qquad \text{(Alike)}
+# $$
+#
+# If one of the populations has no row for some treatment, its share of it is zero, so the others
+# cannot have that treatment either.
+#
+# The two rules are different ideas of fairness. `Alike` is content with a lottery, so long as
+# everyone holds the same ticket. `Undivided` forbids lotteries, but lets one population be treated
+# and another refused. Together they are stronger than they look: if one population of a programme is
+# undivided and all are alike, then the whole programme is all or nothing.
+#
+# Some shares are now whole numbers and others fractions, which makes this a *mixed integer
+# programme*. The paper solved it by trying every choice for the undivided populations, with a linear
+# programme for the rest. Branch and bound, as in
+# [rule 2](../decision-rules/rule-2-indivisible.ipynb), reaches the same answer without trying them
+# all.
+
+# %%
+if schedule is None:
+    base = multiyear.with_budget_rule(
+        study.problem,
+        budget_rule,
+        budget,
+        front_years=front_years,
+        carry_forward=carry_forward,
+    )
+else:
+    base = multiyear.with_schedule(
+        study.problem, schedule, carry_forward=carry_forward
+    )
+
+# %%
+rules = [multiyear.Undivided(*pair) for pair in undivided]
+rules += [multiyear.Alike(programme) for programme in alike]
+problem = base.add(*rules)
+
+# %% tags=["remove-input"]
+released = {
+    "total": "as one total",
+    "equal": "in equal yearly parts",
+    "front_loaded": f"over the first {say.count(front_years, 'year')}",
+    "schedule": "on your own schedule",
+}[budget_rule]
+released += (
+    ", with unspent money carried forward"
+    if carry_forward and budget_rule != "total"
+    else ""
+)
+lines = [
+    f"- {say.text(problem.describe(rule))}."
+    for rule in dict.fromkeys(rules)
+]
+opening = (
+    "The rules of equity are:"
+    if rules
+    else "No rule of equity was given. Set `undivided` or `alike` to add some."
+)
+Markdown(
+    "\n".join([f"The budget is released {released}. {opening}", "", *lines])
+)
+
+# %% [markdown]
+# ## The solution
+
+# %%
+benchmark, allocation = base.solve(), problem.solve()
+before = multiyear.by_population(base, benchmark)
+after = multiyear.by_population(problem, allocation)
+losses = multiyear.equity_losses(base, rules)
+
+# %% tags=["remove-input", "summary"]
+change = (after.effect - before.effect).round(8) + 0.0
+study.record(
+    allocation,
+    opportunity_loss=study.loss(benchmark, allocation),
+    losses=study.records(losses),
+    change_by_population=change.to_dict(),
+)
+text = f"With {say.money(budget)} released {released}, the best plan "
+if rules:
+    text += (
+        f"that meets the rules of equity yields **{say.health(allocation.effect)}**. They cost "
+        f"**{say.loss(benchmark, allocation)}**, against the {say.health(benchmark.effect)} possible without them."
+    )
+else:
+    text += f"yields **{say.health(allocation.effect)}**. No rule of equity was given, so none is priced."
+Markdown(
+    text
+    + (
+        " These figures rest on illustrative inputs."
+        if data is None
+        else ""
+    )
+)
+
+# %%
+view.who_gets_what({"Without the rules": before, "With the rules": after})
+
+# %% [markdown]
+# ## What it means
+#
+# ### Losses do not add up
+#
+# A rule can be priced in two ways. We can add it *alone*, to a plan that has no other rule of equity.
+# Or we can add it *last*, when all the others are already in force. If rules were independent, the
+# two prices would agree and would sum to the cost of the whole set.
+#
+# In general they do not. A rule changes the plan, and so changes which other rules matter. One rule
+# may steer money away from a population, after which a rule about that population is free. Or it may
+# steer money towards a population, and make a rule expensive that had cost nothing.
+
+# %%
+show.table(losses, f"Health lost to each rule ({effect_unit}).")
+
+# %% tags=["remove-input"]
+each, together = losses.iloc[:-1], losses.alone.iloc[-1]
+if len(each) < 2:
+    text = "With fewer than two rules there is nothing to add up."
+else:
+    gap = round(together - each.alone.sum(), 6)
+    text = f"Priced alone, the rules sum to {say.health(each.alone.sum())}. Together they cost "
+    if gap:
+        text += f"{say.health(together)}, so adding up would {'understate' if gap > 0 else 'overstate'} the loss."
+    else:
+        text += "the same. Here they happen to add up, which cannot be relied on."
+    hidden = each.index[(each.alone == 0) & (each["last"] > 0)]
+    if len(hidden):
+        text += f" Note {say.names(hidden, 'rule')}: free when alone, but not once the others are in force."
+Markdown(text)
+
+# %% [markdown]
+# So a principle has no price of its own that could be looked up and reused. A committee that adopts
+# rules one at a time, each because it was cheap when it was considered, can end with a set that it
+# would never have accepted as a whole.
+#
+# ### Who gains and who loses
+#
+# A rule of equity can be met by levelling up or by levelling down, and the solver takes whichever
+# loses less health. Treating everyone alike may mean treating no one. The money that this frees goes
+# to other populations, who can gain from a rule that was never meant for them.
+
+# %%
+health = pd.DataFrame(
+    {"Without the rules": before.effect, "With the rules": after.effect}
+)
+plot.bars(health, "Health gained by each population")
+
+# %% tags=["remove-input"]
+sentences = [
+    f"Health {verb} by {say.health(abs(moved.sum()))} {'in all ' if len(moved) > 1 else ''}for {say.names(moved.index, 'population')}."
+    for verb, moved in (
+        ("falls", change[change < 0]),
+        ("rises", change[change > 0]),
+    )
+    if len(moved)
+]
+emptied = before.index[
+    (before.current_care < 1) & (after.current_care == 1)
+]
+if len(emptied):
+    sentences.append(
+        f"Under the rules, no one in {say.names(emptied, 'population')} gets a new treatment, where some did before."
+    )
+Markdown(" ".join(sentences) or "No population gains or loses.")
+
+# %% tags=["remove-input"]
+if study.is_published and (
+    budget,
+    budget_rule,
+    carry_forward,
+    undivided,
+    alike,
+) == (epstein.BUDGET, "equal", False, epstein.UNDIVIDED, epstein.ALIKE):
+    quoted = pd.DataFrame(epstein.EQUITY, ["effect", "loss"]).T.rename_axis(
+        "rule"
+    )
+    free, row = (
+        quoted.effect.iloc[0],
+        quoted.loc["Undivided: lymphoma under 60"],
+    )
+    display(
+        Markdown(
+            "> The paper priced the same four rules, though not all at once. Its results **cannot be reproduced**, "
+            "since its inputs are not available, and we quote them as printed. Its losses do not add up either. "
+            f"One row also disagrees with itself: {say.number(free)} less {say.number(row.effect)} is "
+            f"{say.number(free - row.effect)}, where the table and the text give {say.number(row.loss)}."
+        ),
+        show.table(
+            quoted, "Epstein and colleagues (2005), Tables 3 and 4."
+        ),
+    )
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **The price depends on how populations are drawn.** An undivided population is cheap if it is
+#   small beside the budget, and can be unaffordable if it is large. Splitting it into narrower groups
+#   lowers the price, but only by moving the unequal treatment to the boundaries between them.
+# - **Equal chances are not equal health.** `Alike` gives two populations the same treatment even
+#   where it helps one far more than the other. If the concern is for those who are worse off, use
+#   [weights](../decision-rules/rule-5-weighted-qalys.ipynb).
+# - **Levelling down counts as fair.** Neither rule promises anybody anything. To rule that out, add
+#   `hf.MustFund` or `hf.Floor`, and expect a higher price.
+# - **The loss is not an argument against the rule.** It is the health that a society gives up to
+#   avoid a lottery or a distinction that it finds wrong. The model can state the sum, but cannot say
+#   whether it is too much.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the illustrative table and £180 million, in equal yearly parts unless they say otherwise.
+#
+# **1. The same rule under another budget.** What does it cost to leave type 1 diabetes undivided
+# under each of the three budget rules?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+three, words = (
+    multiyear.treatment_problem(datasets.three_programmes(), currency="£"),
+    TreatmentStudy().say,
+)
+type_1 = multiyear.Undivided("Long-acting insulin", "Type 1")
+price = {
+    rule: multiyear.equity_losses(
+        multiyear.with_budget_rule(three, rule, 180e6), [type_1]
+    ).alone.iloc[0]
+    for rule in ("total", "equal", "front_loaded")
+}
+Markdown(
+    f"It costs {words.health(price['total'])} under one total, which treats them all anyway. It costs "
+    f"{words.health(price['equal'])} under equal limits, and {words.health(price['front_loaded'])} when "
+    "front-loaded. Much of the price of fairness is really a price of inflexible budgets."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. Level up.** Insist that everyone with type 1 diabetes gets glargine. Which years stand in the
+# way?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+equal = multiyear.with_budget_rule(three, "equal", 180e6)
+needs = three.options.set_index("name").loc[
+    "Long-acting insulin / Type 1 / Glargine"
+]
+over = [year for year in range(1, 16) if needs[f"cost_{year}"] > 12e6]
+conflict = study.attempt(equal.add(hf.MustFund(needs.name)))
+Markdown(
+    f"{words.conflict(conflict)}\n\nOne conflict is shown at a time. By itself the treatment is over the limit "
+    f"in {words.groups(over, 'year')}."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. Check the solver.** Leave type 1 diabetes and lymphoma under 60 undivided, and solve as the
+# paper did, by trying all four choices for them.
+
+# %% tags=["exercise", "solution", "hide-cell"]
+pair = [
+    "Long-acting insulin / Type 1 / Glargine",
+    "Rituximab / Under 60 / R-CHOP",
+]
+tried = [
+    study.attempt(equal.add(first(pair[0]), second(pair[1])))
+    for first in (hf.MustFund, hf.MustNotFund)
+    for second in (hf.MustFund, hf.MustNotFund)
+]
+feasible = [
+    result.effect for result in tried if isinstance(result, hf.Allocation)
+]
+solved = equal.add(
+    type_1, multiyear.Undivided("Rituximab", "Under 60")
+).solve()
+Markdown(
+    f"Of the four, {len(feasible)} can be afforded, and the best yields {words.health(max(feasible))}. The solver "
+    f"finds {words.health(solved.effect)}. With twenty such populations there would be over a million choices."
+)

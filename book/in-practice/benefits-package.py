@@ -1,0 +1,343 @@
+# %% [markdown]
+# # A national benefits package
+#
+# Suppose that you advise a ministry of health, which must say what its public system will offer to
+# everyone. That list is its *benefits package*. There is a budget for drugs and supplies, but money
+# is not the only thing that runs out. Every consultation takes a nurse's time, and every prescription
+# a pharmacist's, and trained staff cannot be bought at short notice. A package that fits the budget
+# and ignores them is a list of promises that clinics cannot keep.
+#
+# This chapter chooses a package under all of those limits at once. It then asks the question that may
+# matter more than the list itself: which shortage is holding the system back, and what would it be
+# worth to ease it? The model follows the one that Mohan and colleagues (2023) built for Uganda.
+#
+# ## The data
+#
+# Each intervention has a number of cases who need it in a year. For one case it has an effect, a cost
+# to the health system, a cost in drugs and supplies, and the minutes that it takes from each *cadre*,
+# or kind of staff. It may also have a ceiling on its coverage, since no service reaches everyone. The
+# [data page](../reference/data.md) describes the workbook.
+
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a workbook, if not the illustrative package
+budget: float = 36_000_000  # for drugs and supplies
+threshold: float = 200  # what a unit of health costs elsewhere
+task_shifting: bool = True  # whether the listed shifts are allowed
+name_column: str = "name"  # the column of names
+cost_column: str = "cost"  # the column of costs per case
+effect_column: str = "effect"  # the column of effects per case
+currency: str = "$"  # the label for money
+effect_unit: str = "DALYs averted"  # the label for health
+
+# %% tags=["setup", "hide-input"]
+from dataclasses import replace
+
+import pandas as pd
+from IPython.display import Markdown
+
+import healthfolio as hf
+from healthfolio import benefits, datasets
+from healthfolio.notebook import PackageStudy
+
+study = PackageStudy(
+    data, name_column, cost_column, effect_column, currency, effect_unit
+)
+say, show, plot, view = study.say, study.show, study.plot, study.view
+given = study.package
+
+# %% tags=["remove-input"]
+source = (
+    "**The data are illustrative.** We invented every figure, for an imaginary country."
+    if data is None
+    else f"The data are from {say.name(data)}."
+)
+Markdown(
+    f"{source} They cover {say.count(len(given.interventions), 'intervention')} and "
+    f"{say.count(len(given.staff), 'cadre')}, with {say.count(given.substitutes.group.nunique(), 'group')} of substitutes, "
+    f"{say.count(len(given.complements), 'complement')} and {say.count(len(given.task_shifting), 'possible shift')} "
+    f"of tasks. The drug budget is {say.money(budget)}, and the threshold is {say.ratio(threshold)}."
+)
+
+# %%
+view.interventions(given)
+
+# %% [markdown]
+# ## The model
+#
+# We choose the coverage $x_i$ of each intervention: the share of its $N_i$ cases who receive it. Let
+# $e_i$, $c_i$ and $d_i$ be the effect, the cost and the drug cost of covering them all, and $m_{ik}$
+# the minutes that this would take from cadre $k$, which has $M_k$ minutes to give.
+#
+# $$
+# \begin{aligned}
+# \text{maximise}\quad & \sum_i (e_i - c_i / \lambda) \, x_i && \text{(NetBenefit)} \\
+# \text{subject to}\quad & \sum_i d_i x_i \le B && \text{(Drug budget)} \\
+# & \sum_i m_{ik} x_i \le M_k && \text{(each cadre)} \\
+# & 0 \le x_i \le u_i && \text{(Ceiling)}
+# \end{aligned}
+# $$
+#
+# The objective is *net health benefit*. An intervention uses buildings, transport and much else that
+# the model does not limit, and those could have produced health in other ways. The threshold
+# $\lambda$ says at what rate, so $c_i / \lambda$ is the health forgone elsewhere. An intervention
+# that forgoes more than it gains is left out even if there is room for it, unless something better
+# depends on it.
+#
+# Interventions are also linked to each other. *Substitutes* serve the same people, so a group $G$ of
+# them can cover no more cases than its largest member has. A *complement* $a$ depends on a base $b$,
+# as treatment depends on testing, and can have at most $r$ cases for each of the base's:
+#
+# $$
+# \begin{aligned}
+# \sum_{i \in G} N_i x_i &\le \max_{i \in G} N_i && \text{(Substitutes)} \\
+# N_a x_a &\le r \, N_b x_b && \text{(Complement)}
+# \end{aligned}
+# $$
+#
+# Finally, *task shifting* lets one cadre take on another's work, perhaps more slowly. Each permitted
+# shift is one more divisible option. It has no cost and no effect, frees minutes in one cadre and
+# uses them in another, and cannot hand over more work than the first cadre has.
+#
+# None of this needs new machinery. The drug budget, the cadres and the substitutes are each an
+# `hf.Limit`, a ceiling is an `hf.AtMost`, and a complement is an `hf.Requires`.
+# `benefits.package_problem` returns the ordinary `hf.Problem` that holds them.
+#
+# ## The solution
+
+# %%
+rigid = replace(given, task_shifting=pd.DataFrame())
+package = given if task_shifting else rigid
+plan = study.plan(package, budget, threshold)
+
+# %% tags=["remove-input", "summary"]
+allocation, resources = plan.allocation, plan.resources
+study.record(
+    allocation,
+    resources=study.records(resources),
+    shifts=plan.shifts.to_dict("records"),
+)
+scarce = resources.index[resources.price_above > 0]
+text = (
+    f"The best package includes {len(allocation.funded)} of {say.count(len(allocation.shares), 'intervention')}. It "
+    f"yields **{say.health(round(allocation.effect, 2))}**, or {say.number(allocation.objective)} net of the health "
+    f"forgone elsewhere, and spends {say.money(resources.used.iloc[0])} of a drug budget of {say.money(budget)}. "
+)
+if len(scarce):
+    text += f"The shortages that hold it back are in **{say.names(scarce, 'resource')}**."
+else:
+    text += "No one resource holds it back: a little more of any would add nothing."
+Markdown(
+    text + (" These figures are illustrative." if data is None else "")
+)
+
+# %%
+view.funded(plan)
+
+# %% tags=["remove-input"]
+per_case = given.interventions.set_index("name")
+out = allocation.shares == 0
+poor = per_case.effect * threshold <= per_case.cost
+below = (allocation.shares > 0) & (
+    allocation.shares < per_case.max_coverage - 1e-9
+)
+parts = [
+    (out & poor, "Left out, as no better than the threshold"),
+    (out & ~poor, "Left out, though better than the threshold"),
+    (below, "Included, but short of the ceiling"),
+    (
+        ~out & poor,
+        "Included, though no better than the threshold, for the sake of others",
+    ),
+]
+lines = [
+    f"- {label}: {say.names(per_case.index[which], 'intervention')}."
+    for which, label in parts
+    if which.any()
+]
+Markdown(
+    "\n".join(lines) or "Every intervention is included up to its ceiling."
+)
+
+# %% [markdown]
+# ## What it means
+#
+# ### Which resource binds
+#
+# A resource *binds* when the package uses all of it. Its shadow price is the net health that one more
+# unit would buy, once the whole package has been rearranged to use it. A resource with some to spare
+# has a price of zero, and more of it would achieve nothing. So can a full one, if its work can be
+# passed to a cadre with time on its hands.
+
+# %%
+view.resources(plan)
+
+# %% tags=["remove-input"]
+drugs, staff = resources.iloc[0], resources.iloc[1:]
+if drugs.price_above:
+    text = f"More money for drugs would buy net health at {say.ratio(1 / drugs.price_above)}. "
+else:
+    text = "More money for drugs would, by itself, buy no health at all. "
+if staff.price_above.any():
+    cadre, hourly = staff.price_above.idxmax(), 60 * staff.price_above.max()
+    text += (
+        f"The most valuable staff time is in the cadre {say.name(cadre)}. An extra hour would add "
+        f"{say.health(hourly)}, net. At the threshold, that is worth {say.money(hourly * threshold)}, over and above "
+        "any pay that is already counted in the cost of a case."
+    )
+elif len(staff):
+    text += "No cadre's time is worth more at the margin, so hiring in any one of them would add nothing."
+Markdown(text)
+
+# %% [markdown]
+# These prices put hiring and purchasing on one scale. They also explain why cost-effectiveness alone
+# is a poor guide here. An intervention earns its place only if its net benefit exceeds the value, at
+# these prices, of all the drugs and time that it uses. A good buy that leans on the scarcest cadre
+# can lose to a poorer one that does not.
+#
+# ### What the shortage of staff costs
+#
+# To see how much the workforce matters, we solve again with every cadre keeping to its own work, and
+# then with no limit on staff at all. The second is the package that an analysis of money alone would
+# recommend.
+
+# %%
+untimed = given.interventions.drop(
+    columns=given.interventions.filter(regex="_minutes$").columns
+)
+scenarios = {
+    "No task shifting": rigid,
+    "Task shifting": given,
+    "Staff not limited": replace(
+        rigid, interventions=untimed, staff=pd.DataFrame()
+    ),
+}
+if given.task_shifting.empty:
+    del scenarios["Task shifting"]
+plans = {
+    label: study.plan(case, budget, threshold)
+    for label, case in scenarios.items()
+}
+
+# %% tags=["remove-input"]
+table = pd.DataFrame(
+    [
+        (
+            len(p.allocation.funded),
+            p.resources.used.iloc[0],
+            p.allocation.effect,
+            p.allocation.objective,
+        )
+        for p in plans.values()
+    ],
+    pd.Index(plans, name="scenario"),
+    ["interventions", "spent on drugs", "effect", "net health"],
+)
+show.table(
+    table,
+    "The best package in each scenario.",
+    **{"spent on drugs": "money"},
+)
+
+# %% tags=["remove-input"]
+view.use(
+    {label: p for label, p in plans.items() if label != "Staff not limited"}
+)
+
+# %% tags=["remove-input"]
+net = table["net health"]
+shortfall = round(net["Staff not limited"] - net["No task shifting"], 6)
+if not shortfall:
+    text = "Limits on staff cost no health here, so an analysis of money alone would have been enough."
+else:
+    text = f"With each cadre keeping to its own work, limits on staff cost {say.health(shortfall)}, net. "
+    if "Task shifting" in plans:
+        regained = round(net["Task shifting"] - net["No task shifting"], 6)
+        text += f"Task shifting wins back {say.percent(regained / shortfall) if regained else 'none'} of that"
+        moves = [
+            f"{say.number(row.minutes / 60, 0)} hours from {say.name(row.from_cadre)} to {say.name(row.to_cadre)}"
+            for row in plans["Task shifting"].shifts.itertuples()
+            if row.minutes > 0
+        ]
+        text += f", by moving {say.listing(moves)}." if regained else "."
+Markdown(text)
+
+# %% [markdown] tags=["example"]
+# ### Checked against a real package
+#
+# Mohan and colleagues (2023) solved this model for 125 interventions in Uganda, in three scenarios:
+# with limits on drugs and staff, with task shifting to nurses, and with the drug budget alone. One of
+# this project's tests gives their data to the functions used here, and reproduces the number of
+# interventions and the net and gross DALYs averted in all three. The files are theirs, so we do not
+# ship them. They are at <https://github.com/sakshimohan/uganda_hbp>, and
+# [Contributing](../reference/contributing.md#outside-data) says how to run the test.
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **Staff are pooled across the country.** A spare hour in the capital does nothing for a rural
+#   clinic. National totals overstate what can be delivered.
+# - **Shadow prices are local.** Ease one shortage far enough and another takes over. To value a large
+#   change, such as a new training college, solve again with it in place.
+# - **Shifted work is assumed to be done as well.** The model allows for it to take longer, but not
+#   for training, supervision or a change in quality.
+# - **Partial coverage is rationing.** The model says what share of cases to serve, and not which. It
+#   also takes the last case to be as cheap to reach as the first.
+# - **Only net health counts.** Protection from ruinous medical bills, and priority for the worst off,
+#   are among the main reasons to have a package. They can be added as rules, at a price, as in
+#   [Part I](../decision-rules/rule-3-regional-equity.ipynb).
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the illustrative package, with task shifting, a drug budget of \$36 million and a
+# threshold of 200 dollars per DALY averted.
+#
+# **1. Money without staff.** A donor offers to double the drug budget. What does that achieve with
+# task shifting, and what without?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+example, words = datasets.illustrative_package(), PackageStudy().say
+gain = {}
+for label, case in (
+    ("with", example),
+    ("without", replace(example, task_shifting=pd.DataFrame())),
+):
+    low, high = (
+        benefits.plan_package(case, money, 200).allocation.objective
+        for money in (36e6, 72e6)
+    )
+    gain[label] = round(high - low)
+Markdown(
+    f"With task shifting it adds {words.health(gain['with'])}, net. Without, it adds {words.number(gain['without'])}: "
+    "the pharmacists are fully occupied before the present budget is spent."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. A protected service.** The minister promises antiretroviral therapy to at least 80% of those
+# who need it. What does the promise cost, and what else must be funded to keep it?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+best = benefits.plan_package(example, 36e6, 200)
+promise = hf.AtLeast(0.8, where={"name": "Antiretroviral therapy"})
+kept = benefits.plan_package(example, 36e6, 200, rules=[promise])
+Markdown(
+    f"It costs {words.health(round(best.allocation.objective - kept.allocation.objective))}, net. Treatment depends "
+    f"on testing, so HIV testing must rise from {words.percent(best.allocation.shares['HIV testing'])} to "
+    f"{words.percent(kept.allocation.shares['HIV testing'])} coverage, although it is not worth its cost alone."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. Price a newcomer.** A new service would avert 0.2 DALYs per case, at a cost of 20 dollars, of
+# which 15 are drugs. It takes 10 minutes of a doctor's time. Use the shadow prices to decide whether
+# it belongs in the package.
+
+# %% tags=["exercise", "solution", "hide-cell"]
+price = best.resources.price_below
+net_gain, displaced = (
+    0.2 - 20 / 200,
+    15 * price["Drug budget"] + 10 * price["Doctor"],
+)
+Markdown(
+    f"Each case has a net benefit of {words.health(net_gain)}, and displaces {words.number(displaced, 3)}. So it "
+    f"{'does' if net_gain > displaced else 'does not'} belong, at least until enough of it is funded to change the prices."
+)

@@ -1,0 +1,206 @@
+"""The tables that describe a benefits package, checked against each other."""
+
+import io
+from dataclasses import dataclass, field, fields
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from healthfolio.errors import InputError, suggest
+from healthfolio.tables import columns
+from healthfolio.tables.cells import category
+from healthfolio.tables.reader import FilePath, read_table, sheet_names
+from healthfolio.tables.source import file_of, header_of
+
+_MINUTES = "_minutes"
+_LABELS = ["name", "cadre", "group", "intervention", "requires", "from_cadre", "to_cadre"]
+
+
+@dataclass(frozen=True, eq=False)
+class Package:
+    """A ministry's candidates and resources for one year. Only ``interventions`` is needed.
+
+    The :ref:`data page <package-workbook>` gives the columns of each table. They are checked here, and kept
+    under their usual names.
+    """
+
+    interventions: pd.DataFrame
+    staff: pd.DataFrame = field(default_factory=pd.DataFrame)
+    substitutes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    complements: pd.DataFrame = field(default_factory=pd.DataFrame)
+    task_shifting: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    def __post_init__(self) -> None:
+        for name, frame in self.tables().items():
+            if not isinstance(frame, pd.DataFrame):
+                raise InputError(f"{name} must be a DataFrame, not {type(frame).__name__}.")
+        staff = _staff(self.staff)
+        interventions = _interventions(self.interventions, list(staff.cadre))
+        checked = {
+            "interventions": interventions,
+            "staff": staff,
+            "substitutes": _substitutes(self.substitutes, list(interventions.name)),
+            "complements": _complements(self.complements, list(interventions.name)),
+            "task_shifting": _task_shifting(self.task_shifting, list(staff.cadre)),
+        }
+        for name, frame in checked.items():
+            object.__setattr__(self, name, frame)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {table.name: getattr(self, table.name) for table in fields(self)}
+
+    def to_excel(self, path: FilePath) -> None:
+        """Write a workbook that ``read_package`` reads. An existing file is never replaced."""
+        content = io.BytesIO()
+        with pd.ExcelWriter(content, engine="openpyxl") as writer:
+            for name, frame in self.tables().items():
+                frame.to_excel(writer, sheet_name=name, index=False)
+                sheet = writer.sheets[name]
+                sheet.freeze_panes = "B2"
+                for column in sheet.columns:
+                    sheet.column_dimensions[column[0].column_letter].width = 2 + max(
+                        len(str(c.value)) for c in column
+                    )
+                    for cell in column:
+                        cell.data_type = (
+                            "s" if isinstance(cell.value, str) else cell.data_type
+                        )  # "=x" stays text
+        try:
+            with Path(path).open("xb") as file:
+                file.write(content.getvalue())
+        except OSError as error:
+            raise InputError(f"{path} was not written ({error.strerror}).") from None
+
+
+def read_package(
+    path: FilePath, *, name: str = "name", cost: str = "cost", effect: str = "effect"
+) -> Package:
+    """Read a workbook with a sheet for each table of a ``Package``, or a folder with a CSV file for each.
+
+    A single CSV file is read as the interventions alone. The keywords say what that table calls three columns.
+    """
+    wanted, place = [table.name for table in fields(Package)], Path(path).expanduser()
+    sources: dict[str, tuple[FilePath, str | None]]
+    if place.is_dir():
+        sources = {file.stem: (Path(path, file.name), None) for file in sorted(place.glob("*.csv"))}
+    elif place.suffix.lower() in (".xlsx", ".xlsm"):
+        sources = {sheet: (path, sheet) for sheet in sheet_names(path)}
+    else:
+        sources = {"interventions": (path, None)}
+    tables = {}
+    for title, (file, sheet) in sources.items():
+        if (key := _key(title)) in tables:
+            raise InputError(f"{path} has more than one table called {key!r}.")
+        if key in wanted:
+            tables[key] = read_table(
+                file, sheet=sheet, text_columns=[name, *_LABELS], may_be_empty=key != wanted[0]
+            )
+    _refuse_near_misses(str(path), list(sources), [key for key in wanted if key not in tables], "table")
+    if "interventions" not in tables:
+        raise InputError(
+            f"{path} has no table called 'interventions'. {suggest('interventions', sources, 'tables')}"
+        )
+    frame = tables["interventions"]
+    renamed = {
+        "name": columns.names(frame, name),
+        "cost": columns.numbers(frame, cost),
+        "effect": columns.numbers(frame, effect),
+    }
+    return Package(**tables | {"interventions": frame.assign(**renamed)})
+
+
+def minutes_column(cadre: str) -> str:
+    return _key(cadre) + _MINUTES
+
+
+def _key(label: Any) -> str:
+    return category(label).replace(" ", "_").replace("-", "_")
+
+
+def _refuse_near_misses(place: str, given: list[str], absent: list[str], noun: str) -> None:
+    """Something optional that is misspelt would otherwise be taken as not there."""
+    for label in given:
+        if near := get_close_matches(_key(label), absent, n=1, cutoff=0.8):
+            raise InputError(f"{place}: the {noun} {label!r} would not be read. Did you mean {near[0]!r}?")
+
+
+def _optional(frame: pd.DataFrame, column: str, **limits: float) -> Any:
+    if column in frame:
+        return columns.numbers(frame, column, **limits)
+    _refuse_near_misses(header_of(frame), list(map(str, frame.columns)), [column], "column")
+    return 1.0
+
+
+def _staff(frame: pd.DataFrame) -> pd.DataFrame:
+    if frame.empty:
+        return pd.DataFrame(columns=["cadre", "minutes"])
+    cadres = columns.texts(frame, "cadre")
+    columns.distinct(frame, "cadre", [_key(cadre) for cadre in cadres])
+    return pd.DataFrame({"cadre": cadres, "minutes": columns.numbers(frame, "minutes", least=0)})
+
+
+def _interventions(frame: pd.DataFrame, cadres: list[str]) -> pd.DataFrame:
+    if frame.empty:
+        raise InputError(f"{file_of(frame)} has no interventions.")
+    table = pd.DataFrame(
+        {"name": columns.names(frame, "name"), "cases": columns.numbers(frame, "cases", least=0)}
+    )
+    for column in ("cost", "effect", "drug_cost"):
+        table[column] = columns.numbers(frame, column)
+    table["max_coverage"] = _optional(frame, "max_coverage", least=0, most=1)
+    timed = [column for column in frame.columns if _key(column).endswith(_MINUTES)]
+    expected = [minutes_column(cadre) for cadre in cadres]
+    for column in timed:
+        if _key(column) not in expected or _key(column) in table:
+            raise InputError(
+                f"{header_of(frame)}: the column {column!r} needs a cadre of its own in the staff table. "
+                "For a cadre whose time is not limited, remove the column."
+            )
+        table[_key(column)] = columns.numbers(frame, column, least=0)
+    for column in expected:
+        if column not in table:
+            columns.cells(frame, column)  # raises, with the nearest name
+    return table
+
+
+def _substitutes(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    if frame.empty:
+        return pd.DataFrame(columns=["group", "intervention"])
+    groups, members = (
+        columns.categories(frame, "group"),
+        columns.references(frame, "intervention", names, "interventions"),
+    )
+    columns.distinct(
+        frame, "intervention", [f"{group} / {member}" for group, member in zip(groups, members, strict=True)]
+    )
+    alone = [
+        (i, f"{group!r} has only one intervention")
+        for i, group in enumerate(groups)
+        if groups.count(group) < 2
+    ]
+    columns.refuse(frame, "group", alone)
+    return pd.DataFrame({"group": groups, "intervention": members})
+
+
+def _complements(frame: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    return _pairs(frame, "intervention", "requires", names, "interventions")
+
+
+def _task_shifting(frame: pd.DataFrame, cadres: list[str]) -> pd.DataFrame:
+    return _pairs(frame, "from_cadre", "to_cadre", cadres, "cadres")
+
+
+def _pairs(frame: pd.DataFrame, first: str, second: str, known: list[str], noun: str) -> pd.DataFrame:
+    """Two columns that name different things, and a ``ratio`` that is 1 unless given."""
+    if frame.empty:
+        return pd.DataFrame(columns=[first, second, "ratio"])
+    table = pd.DataFrame(
+        {column: columns.references(frame, column, known, noun) for column in (first, second)}
+    )
+    same = np.flatnonzero(table[first] == table[second]).tolist()
+    columns.refuse(frame, second, [(i, f"{table[first][i]!r} is paired with itself") for i in same])
+    columns.distinct(frame, second, list(table[first] + " / " + table[second]))
+    return table.assign(ratio=_optional(frame, "ratio", least=0))

@@ -1,0 +1,139 @@
+"""Write a benefits package as a problem of the core, and read its answer back in a ministry's terms."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from healthfolio.benefits.package import Package, minutes_column
+from healthfolio.core.allocation import Allocation
+from healthfolio.core.model import optimum
+from healthfolio.core.objectives import NetBenefit
+from healthfolio.core.problem import Problem, model_of
+from healthfolio.core.rules import AtMost, Limit, Requires, Rule
+from healthfolio.tables.cells import checked_number
+from healthfolio.units import Units
+
+DRUGS = "Drug budget"
+_SHIFTED = "minutes shifted"
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The best benefits package, and what holds it back."""
+
+    allocation: Allocation
+    """The share of each intervention's cases that is covered. Its ``objective`` is net benefit, in health."""
+    interventions: pd.DataFrame
+    """By name: ``coverage``, and the ``cases``, ``cost``, ``drug_cost``, ``effect`` and ``net_effect`` it gives."""
+    resources: pd.DataFrame
+    """For the drug budget and each cadre's minutes: ``limit``, ``used`` and whether it is ``binding``.
+    ``price_above`` is the net health that one more unit would buy, and ``price_below`` what one less would lose."""
+    shifts: pd.DataFrame
+    """``from_cadre``, ``to_cadre`` and the ``minutes`` of work handed over: the fewest that deliver the package."""
+
+
+def package_problem(
+    package: Package,
+    budget: float,
+    threshold: float,
+    *,
+    currency: str = Units.currency,
+    effect_unit: str = Units.effect,
+) -> Problem:
+    """The package as a divisible ``Problem`` that maximises net health benefit. ``budget`` is for drugs.
+
+    Each intervention is an option, with totals for all its cases. Each shift of tasks is a further option,
+    with no cost or effect, that frees one cadre's minutes and takes another's.
+    """
+    rules: list[Rule] = [*_resource_limits(package, budget)]
+    cases = package.interventions.set_index("name").cases
+    for name, ceiling in zip(cases.index, package.interventions.max_coverage, strict=True):
+        if ceiling < 1:
+            rules.append(AtMost(ceiling, where={"name": name}, name="Ceiling"))
+    for group, names in package.substitutes.groupby("group").intervention:
+        rules.append(
+            Limit("cases", cases[names].max(), where={"name": list(names)}, name=f"Substitutes ({group})")
+        )
+    for name, base, ratio in package.complements.itertuples(index=False):
+        if cases[name]:
+            rules.append(Requires(name, base, ratio * cases[base] / cases[name], name="Complement"))
+    for cadre in package.task_shifting.from_cadre.unique():
+        # Only a cadre's own work can be handed on, and not work that was handed to it.
+        rules.append(Limit(_overshift(cadre), 0, name="Task shifting"))
+    objective = NetBenefit(threshold, unit="health")
+    options = _options(package)
+    return Problem(
+        options, divisible=True, objective=objective, currency=currency, effect_unit=effect_unit
+    ).add(*rules)
+
+
+def plan_package(
+    package: Package,
+    budget: float,
+    threshold: float,
+    *,
+    rules: Iterable[Rule] = (),
+    currency: str = Units.currency,
+    effect_unit: str = Units.effect,
+) -> Plan:
+    """Solve ``package_problem`` with any further ``rules`` of the core, and price each resource."""
+    problem = package_problem(package, budget, threshold, currency=currency, effect_unit=effect_unit).add(
+        *rules
+    )
+    best, model = problem.solve(), model_of(problem)
+    options = problem.options.set_index("name")
+    names = list(package.interventions.name)
+    is_intervention = model.variables.padded(np.isin(model.options.names, names).astype(float)) > 0
+    shifted = model.variables.column(_SHIFTED)
+    x = optimum(model.programme.fixing(is_intervention, model.point(best)).maximising(-shifted))
+    shares = best.shares if x is None else model.options.series(x + 0.0, "share")
+
+    limits = _resource_limits(package, budget)
+    prices = problem.shadow_prices(*limits).set_index("rule").loc[[model.describe(rule) for rule in limits]]
+    resources = prices.set_axis(pd.Index([DRUGS, *package.staff.cadre], name="resource"))
+    resources["used"] = [options[rule.column] @ shares for rule in limits]
+    resources["binding"] = resources.used >= resources.limit - 1e-9 * resources.limit.abs()
+
+    table = options.loc[names, ["cases", "cost", "drug_cost", "effect"]].mul(shares[names], axis=0) + 0.0
+    table.insert(0, "coverage", shares[names])
+    table["net_effect"] = table.effect - table.cost / checked_number(threshold, "The threshold")
+    shifts = package.task_shifting[["from_cadre", "to_cadre"]].assign(
+        minutes=(options[_SHIFTED] * shares).to_numpy()[len(names) :]
+    )
+    return Plan(
+        replace(best, shares=best.shares[names]),
+        table.rename_axis("intervention"),
+        resources.drop(columns="part"),
+        shifts,
+    )
+
+
+def _overshift(cadre: str) -> str:
+    return f"minutes shifted from {cadre}, less its own work"
+
+
+def _resource_limits(package: Package, budget: float) -> list[Limit]:
+    staff = [
+        Limit(minutes_column(cadre), minutes, name=cadre)
+        for cadre, minutes in package.staff.itertuples(index=False)
+    ]
+    return [Limit("drug_cost", checked_number(budget, "The drug budget"), name=DRUGS), *staff]
+
+
+def _options(package: Package) -> pd.DataFrame:
+    given = package.interventions.set_index("name")
+    totals = given.drop(columns=["cases", "max_coverage"]).mul(given.cases, axis=0).assign(cases=given.cases)
+    shifts = {}
+    for source, target, ratio in package.task_shifting.itertuples(index=False):
+        work = totals[minutes_column(source)]
+        totals[_overshift(source)] = -work
+        shifts[f"Shift from {source} to {target}"] = {
+            minutes_column(source): -work.sum(),
+            minutes_column(target): ratio * work.sum(),
+            _overshift(source): work.sum(),
+            _SHIFTED: work.sum(),
+        }
+    options = pd.concat([totals.assign(**{_SHIFTED: 0.0}), pd.DataFrame.from_dict(shifts, orient="index")])
+    return options.fillna(0.0).rename_axis("name").reset_index()
