@@ -331,15 +331,8 @@ Markdown(
 
 # %% tags=["exercise", "solution", "hide-cell"]
 equal = multiyear.with_budget_rule(three, "equal", 180e6)
-needs = three.options.set_index("name").loc[
-    "Long-acting insulin / Type 1 / Glargine"
-]
-over = [year for year in range(1, 16) if needs[f"cost_{year}"] > 12e6]
-conflict = study.attempt(equal.add(hf.MustFund(needs.name)))
-Markdown(
-    f"{words.conflict(conflict)}\n\nOne conflict is shown at a time. By itself the treatment is over the limit "
-    f"in {words.groups(over, 'year')}."
-)
+promised = equal.add(hf.MustFund("Long-acting insulin / Type 1 / Glargine"))
+Markdown(words.conflict(study.attempt(promised)))
 
 # %% [markdown] tags=["exercise"]
 # **3. Check the solver.** Leave type 1 diabetes and lymphoma under 60 undivided, and solve as the

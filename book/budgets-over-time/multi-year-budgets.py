@@ -295,9 +295,15 @@ lines = []
 for rule in list(names)[1:]:
     price = accounts[rule].price_above
     if price.any():
+        helped = price.index[price > 0]
+        where = (
+            "It buys"
+            if len(helped) == 1
+            else f"It is worth most in year {price.round(15).idxmax()}, where it buys"
+        )
         lines.append(
-            f"- **{names[rule]}.** More money would help in {say.groups(price.index[price > 0], 'year')}. It is "
-            f"worth most in year {price.round(15).idxmax()}, where it buys health at {say.ratio(1 / price.max())}."
+            f"- **{names[rule]}.** More money would help in {say.groups(helped, 'year')}. "
+            f"{where} health at {say.ratio(1 / price.max())}."
         )
     else:
         lines.append(

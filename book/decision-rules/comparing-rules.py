@@ -120,6 +120,23 @@ problems = {
     ),
 }
 
+# %% tags=["remove-input"]
+levels = [
+    f"{say.number(w, exact=True)} for {say.name(level)}"
+    for level, w in weights.items()
+]
+text = (
+    f"Here rule 3 promises each region {say.count(region_minimum, 'option')}, and rule 4 promises "
+    f"{say.name(group)} {say.count(group_minimum, 'option')}. Rule 5's weights are {say.listing(levels)}, "
+    f"and rule 6 has {say.count(len(interactions), 'interaction')}."
+)
+if threshold is not None:
+    text += (
+        f" **Rule 1 alone also has a threshold, of {say.ratio(threshold)}**, so it differs from "
+        "rule 2 in two ways, and may yield less."
+    )
+Markdown(text)
+
 # %% [markdown]
 # ## The solution
 
@@ -151,7 +168,7 @@ losses = {
     for label in solved
     if label not in ("Rule 1", "Rule 6")
 }
-caption = "The best portfolio under each rule. Losses are against rule 2, and only values have one."
+caption = "The best portfolio under each rule. Losses are against rule 2. Rules 1 and 6 are beliefs, so have none."
 show.portfolios(numbered, "rule", caption, against=benchmark, priced=losses)
 
 # %%
@@ -203,7 +220,9 @@ if (
 # ### What is settled
 #
 # An option that every rule funds in full can be approved without deciding which rule is right. One
-# that no rule funds can be declined in the same way. The committee's time belongs to the rest.
+# that no rule funds can be declined in the same way. The committee's time belongs to the rest. One
+# caution: where portfolios tie, a rule reports only one of them, so look at its runners-up before
+# closing a question.
 
 # %%
 always = shares.index[(shares == 1).all(axis=1)]
@@ -223,11 +242,23 @@ else:
     text += "the six rules yield "
 if min(effects) < max(effects):
     text += f"from {say.number(min(effects))} to "
+text += f"{say.health(max(effects))}. "
 text += (
-    f"{say.health(max(effects))}. They agree on funding {say.names(always)} and on leaving out "
-    f"{say.names(never)}. They differ over {say.count(len(shares) - len(always) - len(never), 'option')}. "
-    f"Rules 3 and 4 **{'cannot' if isinstance(combined, hf.Infeasible) else 'can'} both be met**."
+    f"All of them fund {say.names(always)}, "
+    if len(always)
+    else "No option is funded by all of them, "
 )
+text += (
+    f"and none funds {say.names(never)}. "
+    if len(never)
+    else "and every option is funded by some. "
+)
+text += f"They differ over {say.count(len(shares) - len(always) - len(never), 'option')}."
+if threshold is not None:
+    text += f" Rule 1 includes a threshold of {say.ratio(threshold)}."
+if not {"3", "4"} & set(failed):
+    verb = "cannot" if isinstance(combined, hf.Infeasible) else "can"
+    text += f" Rules 3 and 4 **{verb} both be met**."
 Markdown(text)
 
 # %%
@@ -237,8 +268,9 @@ health = pd.DataFrame(
 plot.bars(health, "Total health under each rule")
 
 # %% [markdown]
-# The longest bar is not the winner. A rule that yields less health is buying something else with the
-# difference, and the figure shows only the price.
+# The longest bar is not the winner. Rules 1 and 6 differ from rule 2 because they describe the
+# options differently. Where rule 3, 4 or 5 falls short of rule 2, it is buying something else with
+# the difference, and the figure shows only the price.
 #
 # ### When promises collide
 #

@@ -2,7 +2,7 @@
 # # Rule 1: the league table
 #
 # Suppose that you manage a fixed health budget, and that on your desk is a list of things to spend it
-# on. Each has a cost, and each would do some good. Which do you fund?
+# on. Each has a cost and an effect on health. Which do you fund?
 #
 # The oldest answer in health economics is to rank the options by cost per unit of health, start at
 # the top, and keep buying until the money runs out. The ranked list is called a *league table*. This
@@ -73,7 +73,7 @@ show.options()
 #
 # Some decision makers also hold a *threshold* $\lambda$, the most that they think a unit of health is
 # worth. They refuse any option whose health, valued at that rate, is less than its cost, even when
-# there is money to spare:
+# there is money to spare. This tests each option against doing nothing, and is no more than a filter:
 #
 # $$
 # x_i = 0 \quad \text{if } \lambda e_i - c_i < 0 \qquad \text{(Threshold)}
@@ -96,9 +96,9 @@ problem
 # spending is unchanged, and health goes up. So no such plan can be the best. The best plan must fill
 # the options in order of their ratio $c_i / e_i$, and at most one option need be left part funded.
 #
-# An option that improves health and saves money goes to the top without being ranked, and its saving
-# adds to what can be spent. An option that costs money and does no good is never bought. One that
-# saves money by doing harm is taken at first, and giving it up is ranked like any other way to buy
+# An option that improves health and saves money goes straight to the top, with no ratio, and its
+# saving adds to what can be spent. An option that costs money and does no good is never bought. One
+# that saves money by doing harm is taken at first, and undoing it is ranked like any other way to buy
 # health.
 
 # %%
@@ -120,14 +120,16 @@ study.record(
     marginal=league.marginal,
     implied_threshold=league.implied_threshold,
 )
-allocation
 
 # %% tags=["remove-input", "summary"]
 if league.marginal is not None:
+    harmful = "doing without " if study.effects[league.marginal] < 0 else ""
     margin = (
-        f"The last of the money goes on {say.name(league.marginal)}, so the budget implies a threshold "
+        f"The last of the money goes on {harmful}{say.name(league.marginal)}, so the budget implies a threshold "
         f"of **{say.ratio(league.implied_threshold)}**."
     )
+    if threshold is not None and league.implied_threshold > threshold:
+        margin += " That is above the given threshold, which can rule options out but cannot force one in."
 elif allocation.cost < budget:
     margin = f"The other {say.money(budget - allocation.cost)} is left, as nothing more is worth buying"
     margin += (
@@ -186,13 +188,12 @@ else:
         else f"would lose it {rate(price.price_below)}"
     )
     text = f"Here a little more money {more}, and a cut {less}."
-    if (
-        abs(price.price_below - price.price_above)
-        > 1e-9 * price.price_above
-    ):
-        text += " The two differ because the budget runs out exactly at the end of an option."
-    else:
-        text += " The solver agrees with the league table."
+    if league.marginal is not None:
+        assert abs(price.price_below * league.implied_threshold - 1) < 1e-6
+        if abs(price.price_above * league.implied_threshold - 1) < 1e-6:
+            text += " The solver agrees with the league table."
+        else:
+            text += " The two differ because the budget runs out exactly at the end of an option."
 Markdown(text)
 
 # %% [markdown]
@@ -254,7 +255,9 @@ Markdown(
 # We had to say whether doing nothing is one of the alternatives. In a portfolio it always is. In a
 # study that reports total costs and outcomes for strategies of which one must be chosen, it is not.
 # To put several conditions in one league table, add the rule `hf.AtMost(1, per="condition")`. Each
-# step along each frontier then takes its own place in the ranking.
+# step along each frontier then takes its own place in the ranking. Do not then rely on
+# `hf.Threshold`, which would pass surgery on its ratio against doing nothing. To stop at a given
+# ICER, maximise `hf.NetBenefit`.
 
 # %% [markdown]
 # ## Where it fails

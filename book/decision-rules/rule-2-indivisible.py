@@ -162,9 +162,7 @@ if len(passed_over):
 if len(promoted):
     text += f" The best portfolio includes {say.names(promoted)}, which the league table never reaches."
 if len(passed_over) and len(promoted):
-    text += (
-        " A worse ratio can win because it puts more of the budget to use."
-    )
+    text += " How well options fit the budget can count for more than their rank."
 Markdown(text)
 
 # %% [markdown]
@@ -228,14 +226,22 @@ show.portfolios(
 #
 # Someone will speak up for an option that was left out, or against one that is in. The fair answer is
 # to force that one decision, choose everything else afresh, and report the health lost. A small loss
-# marks a close call, which better data could easily reverse. A large one marks a decision that is
-# safe.
+# marks a close call, which better data could easily reverse. A large one would take a large error in
+# the data to explain away.
 
-# %%
+# %% tags=["remove-input"]
 is_in = allocation.shares == 1
 ranked = divisible.league_table().table.option
-near_misses = ranked[ranked.isin(is_in.index[~is_in])].head(7)
-asked = [*study.costs[is_in].nlargest(7).index, *near_misses]
+swapped = [
+    name
+    for other in runners_up
+    for name in is_in.index[other.shares != allocation.shares]
+]
+near_misses = ranked[ranked.isin(is_in.index[~is_in])].head(5)
+asked = [*swapped[:4], *near_misses, *study.costs[is_in].nlargest(14).index]
+asked = list(dict.fromkeys([*asked, *is_in.index]))[:14]
+
+# %%
 forcing = problem.forcing_costs(asked)
 losses = (
     forcing[["loss_if_in", "loss_if_out"]]
@@ -258,7 +264,7 @@ plot.bars(bars, "Health lost by overruling one decision") if len(
 
 # %% tags=["remove-input"]
 text = (
-    f"We tried {len(asked)} decisions: the costliest options that are in, and the best buys that are out. "
+    f"We tried {len(asked)} decisions: some that the runners-up change, the best buys that are out, and the costliest options that are in. "
     if len(asked) < len(study.costs)
     else ""
 )

@@ -166,14 +166,12 @@ Markdown(text)
 #
 # An opportunity loss belongs to a rule *and* a budget. When money is tight, a promise can take up
 # most of it. When there is enough to fund everything useful, the promise usually keeps itself. The
-# vertical gap between the two curves below is the loss at each budget, and the second curve begins at
+# vertical gap between the two curves below is the loss at that budget, and the second curve begins at
 # the least budget that can keep the promise at all.
 
 # %%
-free, bound = (
-    unconstrained.budget_curve(),
-    problem.budget_curve(max_solves=60),
-)
+free = unconstrained.budget_curve()
+bound = problem.budget_curve(up_to=plot.reach(free, budget), max_solves=60)
 plot.curves(
     {"Without the rule": free, "With the rule": bound},
     budget,
@@ -193,7 +191,12 @@ cheapest = study.attempt(
 )  # health valued at 0 leaves only cost
 
 # %% tags=["remove-input"]
-text = f"The promise can be kept with a budget of {say.money(bound.budget.iloc[0])} or more. "
+least = bound.budget.iloc[0]
+text = (
+    f"The promise can be kept with a budget of {say.money(least)} or more. "
+)
+if least <= 0:
+    text = "The promise can be kept with no new money at all, since savings can pay for it. "
 if not loss:
     text += "At the present budget it loses no health, so nothing more is needed. "
 elif isinstance(cheapest, hf.Infeasible):

@@ -96,8 +96,10 @@ allocation = pledge(minimum).solve()
 study.record(allocation, opportunity_loss=study.loss(benchmark, allocation))
 
 # %% tags=["remove-input", "summary"]
+members = study.members(audience_column, group)
+label = audiences[members].iloc[0]
 Markdown(
-    f"{say.name(group)} must get at least {say.count(minimum, 'option') if minimum else '0 options'}. "
+    f"{say.name(label)} must get at least {say.count(minimum, 'option') if minimum else '0 options'}. "
     f"{say.outcome(allocation, budget)} The pledge costs **{say.loss(benchmark, allocation)}**, against "
     f"the {say.health(benchmark.effect)} that the same budget could yield without it."
 )
@@ -143,14 +145,13 @@ health = study.effect_by(
 plot.bars(health, "Health gained by each audience")
 
 # %% tags=["remove-input"]
-members = study.members(audience_column, group)
 change = (allocation.shares - benchmark.shares) * study.effects
 gained, given_up = (
     round(change[members].sum(), 9),
     round(-change[~members].sum(), 9),
 )
 anyway = int(benchmark.shares[members].sum())
-text = f"Without the pledge, {say.name(group)} would get {say.count(anyway, 'option')}. "
+text = f"Without the pledge, {say.name(label)} would get {say.count(anyway, 'option')}. "
 if anyway >= minimum:
     text += "That already meets it, so the pledge changes nothing and no health is traded."
 elif gained > 0:

@@ -106,7 +106,7 @@ study.record(allocation, opportunity_loss=study.loss(benchmark, allocation))
 # %% tags=["remove-input", "summary"]
 Markdown(
     f"{say.outcome(allocation, budget)} Its weighted score is {say.number(allocation.objective)}. "
-    f"Weighting {say.swap(benchmark, allocation)}, and so costs **{say.loss(benchmark, allocation)}**."
+    f"Weighting {say.swap(benchmark, allocation)}, at a cost of **{say.loss(benchmark, allocation)}**."
 )
 
 # %%
@@ -162,18 +162,21 @@ if as_published:
 #
 # The opportunity loss is measured as it was for a promise: the most health that the budget could
 # yield, less the unweighted health of the portfolio chosen. It may well be zero. With indivisible
-# options, the best portfolio leads the runner-up by some margin, and weights change nothing until
-# they are strong enough to close it.
+# options, the best portfolio usually leads the runner-up by some margin, and weights change nothing
+# until they are strong enough to close it.
 #
 # That makes the exact weights less important than they seem. A board that cannot agree on them may
 # still agree on the decision. To find out, we keep the order of the weights and vary their strength,
 # by raising each to a power. A power of 0 makes them all equal, 1 leaves them as given, and 2 squares
-# every ratio between them.
+# every ratio between them. We stop before any weight is ten thousand times another.
 
 # %%
 top = max(weights.values()) or 1
+spread = top / min((w for w in weights.values() if w), default=top)
 by_strength = {}
-for power in (0, 0.5, 1, 2, 4, 8):
+for power in [
+    p for p in (0, 0.5, 1, 2, 4, 8) if p <= 1 or spread**p <= 1e4
+]:
     stretched = {
         level: (weight / top) ** power for level, weight in weights.items()
     }
@@ -193,22 +196,24 @@ same = [
 if len(same) == len(by_strength):
     text = "Every strength that we tried gives the same portfolio, so this decision does not rest on it."
 elif len(same) > 1:
-    text = f"The powers {say.listing(same)} all give the same portfolio. The others that we tried change the decision."
+    text = f"The powers {say.listing(same)} all give the same portfolio. At any other in the table, the decision changes."
 else:
-    text = "Both halving and doubling the power change the portfolio, so the strength of the weights matters."
+    text = "Every other power in the table changes the portfolio, so the strength of the weights matters."
 Markdown(text)
 
 # %% [markdown]
 # Where stronger weights do change the portfolio, they move health towards the favoured levels, and
-# the total can never be more than with equal weights. The figure sets the given weights between the
-# two ends of that range.
+# the total can never be more than with equal weights. The figure compares the given weights with the
+# weakest and the strongest that we tried.
 
 # %%
 compared = {
     "Equal weights": benchmark,
     "As given": allocation,
-    "To the power 8": by_strength["8"],
 }
+strongest = list(by_strength)[-1]
+if strongest != "1":
+    compared[f"To the power {strongest}"] = by_strength[strongest]
 plot.bars(
     study.effect_by(priority_column, compared),
     "Health gained at each level of priority",

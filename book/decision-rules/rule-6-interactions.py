@@ -201,9 +201,12 @@ show.changes(naive, allocation) if isinstance(
 # overlap or an extra cost does the reverse.
 
 # %%
-curves = {"Options taken as independent": independent.budget_curve()}
+alone = independent.budget_curve()
+curves = {"Options taken as independent": alone}
 if links:
-    curves["With the interactions"] = problem.budget_curve(max_solves=120)
+    curves["With the interactions"] = problem.budget_curve(
+        up_to=plot.reach(alone, budget), max_solves=80
+    )
 plot.curves(curves, budget, "What each budget buys")
 
 # %% tags=["remove-input"]
@@ -281,7 +284,7 @@ Markdown(
 # %% tags=["exercise", "solution", "hide-cell"]
 linked = ten.add(hf.Requires("G", "C")).solve()
 Markdown(
-    f"Both. The rule {words.swap(ten.solve(), linked)}, and loses {words.loss(ten.solve(), linked)}. G now "
+    f"Both. The rule {words.swap(ten.solve(), linked)}. That loses {words.loss(ten.solve(), linked)}. G now "
     "comes only with C, and the pair is not worth its cost. But C does not need G, and alone it belongs to "
     "the portfolio that was the runner-up."
 )

@@ -98,9 +98,9 @@ view.interventions(given)
 # shift is one more divisible option. It has no cost and no effect, frees minutes in one cadre and
 # uses them in another, and cannot hand over more work than the first cadre has.
 #
-# None of this needs new machinery. The drug budget, the cadres and the substitutes are each an
-# `hf.Limit`, a ceiling is an `hf.AtMost`, and a complement is an `hf.Requires`.
-# `benefits.package_problem` returns the ordinary `hf.Problem` that holds them.
+# This needs no new machinery. The drug budget, the cadres and the substitutes are each an `hf.Limit`,
+# a ceiling is an `hf.AtMost`, and a complement is an `hf.Requires`. `benefits.package_problem`
+# returns the ordinary `hf.Problem` that holds them.
 #
 # ## The solution
 
@@ -261,13 +261,13 @@ else:
         text += f", by moving {say.listing(moves)}." if regained else "."
 Markdown(text)
 
-# %% [markdown] tags=["example"]
+# %% [markdown]
 # ### Checked against a real package
 #
 # Mohan and colleagues (2023) solved this model for 125 interventions in Uganda, in three scenarios:
 # with limits on drugs and staff, with task shifting to nurses, and with the drug budget alone. One of
 # this project's tests gives their data to the functions used here, and reproduces the number of
-# interventions and the net and gross DALYs averted in all three. The files are theirs, so we do not
+# interventions and the net and gross health gained in all three. The files are theirs, so we do not
 # ship them. They are at <https://github.com/sakshimohan/uganda_hbp>, and
 # [Contributing](../reference/contributing.md#outside-data) says how to run the test.
 

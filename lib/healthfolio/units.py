@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from healthfolio.errors import InputError
+
 
 def tidy(value: float, size: float = 0.0) -> float:
     """Drop the noise of binary arithmetic, so that 0.1 + 0.2 is 0.3. ``size`` is that of the terms summed.
@@ -65,6 +67,12 @@ class Units:
 
     currency: str = ""
     effect: str = "units of effect"
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.currency, str) and isinstance(self.effect, str)):
+            raise InputError(
+                f"The currency and the unit of effect must be text, not {self.currency!r} and {self.effect!r}."
+            )
 
     def money(self, value: float, *, exact: bool = False) -> str:
         """``$894,000``, ``−$57.35`` or ``UGX 1,200``."""

@@ -39,10 +39,13 @@ def test_the_explanation_is_in_the_users_words(whole):
     youth = hf.AtLeast(3, where={"audience": "Youth"}, name="The minister's pledge")
     conflict = conflict_of(whole.add(hf.AtLeast(1, per="region"), youth, hf.MustNotFund("C")))
     lines = str(conflict).splitlines()
-    assert lines[1] == "- Budget: spend at most $900,000. Raising it to $975,000 would do."
     assert (
-        "- The minister's pledge: fund at least 3 options where audience is Youth. Lowering it to 2 would do."
-        in lines
+        lines[1]
+        == "- Budget: spend at most $900,000. Raising it to $975,000 would do, with all the other rules kept."
+    )
+    assert (
+        "- The minister's pledge: fund at least 3 options where audience is Youth. Lowering it to 2"
+        in str(conflict)
     )
     assert "waiving it for region" in str(conflict)
     assert len(lines) == 4

@@ -84,3 +84,14 @@ def test_a_steps_budget_buys_it_when_costs_are_not_short_decimals():
     problem = hf.Problem(table(rng.uniform(1, 100, 200), rng.uniform(1, 10, 200), name=range(200)))
     curve = problem.budget_curve().tail(25)
     assert list(problem.budget_curve(curve.budget).effect) == pytest.approx(list(curve.effect), rel=1e-12)
+
+
+@pytest.mark.parametrize("divisible", [False, True])
+def test_a_rough_curve_is_still_exact_at_the_problems_own_budget(programmes, divisible):
+    problem = hf.Problem(programmes, divisible=divisible).add(
+        hf.Budget(1_234_567), hf.AtLeast(1, per="region")
+    )
+    rough = problem.budget_curve(max_solves=2, up_to=2e6)
+    assert read(rough, 1_234_567) == pytest.approx(problem.solve().effect)
+    assert rough.budget.max() <= 2e6
+    assert read(rough, 2e6) == pytest.approx(read(problem.budget_curve(), 2e6))

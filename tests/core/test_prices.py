@@ -54,3 +54,7 @@ def test_rule_costs_match_enumeration(seed):
         assert lost == pytest.approx(
             freed[0][0] - case.portfolios()[0][0] if freed else math.nan, nan_ok=True
         )
+
+
+def test_a_threshold_has_no_shadow_price(divisible):
+    assert len(divisible.add(hf.Threshold(50_000)).shadow_prices()) == 1

@@ -184,6 +184,17 @@ def test_a_limit_by_group_counts_an_interaction_within_the_group(programmes):
         (lambda p: p.maximise("effect"), "objective must be"),
         (lambda p: p.without(hf.Budget(1)), "no rule"),
         (lambda p: p.next_best(1.5), "whole number"),
+        (lambda p: p.budget_curve("900000"), "must be a list"),
+        (lambda p: p.forcing_costs(3), "must be a list"),
+        (lambda p: p.evaluate(["A"]), "names with their shares"),
+        (lambda p: p.add(hf.AtLeast(1, where={"audience": []})), "at least one value"),
+        (lambda p: hf.Problem(p.options, divisible=p.options.name == "C"), "put them in a column"),
+        (lambda p: hf.Problem(p.options, cost=["cost"]), "a column each"),
+        (lambda p: hf.Problem(p.options, currency=None), "must be text"),
+        (lambda p: hf.Problem(p.options.assign(cost=np.nan)), "the row with index 0"),
+        (lambda p: hf.incremental_analysis(p.options, do_nothing="no"), "True or False"),
+        (lambda p: hf.read_options("plan.xlsx", sheet=0), "by its name"),
+        (lambda p: hf.read_options(p.options), "path of a file"),
         (lambda p: p.shadow_prices(), "need divisible options"),
         (lambda p: p.add(hf.AtLeast(1)).league_table(), "use solve"),
     ],
@@ -211,3 +222,9 @@ def test_a_portfolio_of_ones_own_is_evaluated(whole):
     assert (within.cost, within.effect, within.status, over.status) == (335_000, 6, "feasible", "infeasible")
     with pytest.raises(hf.InputError, match="'A' must be 0 or 1"):
         problem.evaluate({"A": 0.5})
+
+
+def test_an_option_that_does_nothing_is_funded_only_if_a_rule_needs_it():
+    problem = hf.Problem(table([0, 3, 0, 4], [0, 2, 0, 1])).add(hf.Budget(5), hf.AtMost(3))
+    assert funded(problem.solve()) == "b"
+    assert len(problem.add(hf.AtLeast(2)).solve().funded) == 2

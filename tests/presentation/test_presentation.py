@@ -32,7 +32,7 @@ def test_any_text_survives_markdown(text):
 
 @pytest.fixture
 def awkward(tmp_path):
-    table([4, 5, -2], [3, 1, 1], name=["<i>$a_b$", r"$\frac$", "Total"]).to_csv(
+    table([4, 5, -2], [3, 1, 1], name=["<i>$a_b$", r"$\frac$", "Total hip replacement"]).to_csv(
         tmp_path / "plan.csv", index=False
     )
     return Study(str(tmp_path / "plan.csv"), effect_unit="<u>$^$")

@@ -51,6 +51,8 @@ def test_a_chapters_own_parameters_override_the_books():
         {"budget": 6},
         {"budget": 5, "group": "no"},
     )
+    by_part = parameters_by_chapter({"decision-rules": {"data": "plan.csv", "minimum": "2"}}, all_chapters())
+    assert (by_part["rule-2-indivisible"], by_part["benefits-package"]) == ({"data": "plan.csv"}, {})
     with pytest.raises(InputError, match="Did you mean 'budget'"):
         parameters_by_chapter({"budgit": "5"}, all_chapters())
 

@@ -105,6 +105,10 @@ def test_an_infeasible_run_still_reports_and_bad_input_then_leaves_that_alone(de
         ("run rule-3-regional-equity -p minimum 1.5", "whole number"),
         ("run rule-5-weighted-qalys -p weights {Low:1}", "space after each colon"),
         ("run rule-6-interactions -p interactions [{option}]", "entry 1, has an unknown key 'option'"),
+        ("run multi-year-budgets -p schedule [12,000,000]", "commas inside its numbers"),
+        ("run multi-year-budgets -p schedule [1,2]", "The schedule has 2 limits, but the table has 15 years"),
+        ("run equity-constraints -p undivided [Influenza,Adults]", "entry 1, must be a pair"),
+        ("run equity-constraints -p alike [Flu]", "no programme 'Flu'"),
         ("run rule-2-indivisible --out plan.csv/report", "is a file"),
     ],
 )

@@ -76,3 +76,23 @@ def test_uganda(rerun, outside, chapter, effect):
     assert f"{results['effect']:,.2f}" == effect
     assert f"{effect} DALYs averted" in words
     assert_reads_cleanly(words)
+
+
+def test_weights_far_apart_do_not_drop_what_can_be_afforded(rerun):
+    _, words = rerun("rule-5-weighted-qalys", budget=3e6, weights="{Low: 1, Medium: 5, High: 50}")
+    assert "Every strength that we tried gives the same portfolio" in words
+
+
+def test_money_at_the_margin_can_go_on_undoing_a_harm(rerun, tmp_path):
+    AWKWARD.to_csv(tmp_path / "plan.csv", index=False)
+    assert (
+        "goes on doing without Harm" in rerun("rule-1-league-table", data=tmp_path / "plan.csv", budget=97)[1]
+    )
+
+
+def test_a_figure_with_too_many_steps_agrees_with_its_report(rerun, outside):
+    columns = {"name_column": "intervention", "effect_column": "dalys_averted", "region_column": "category"}
+    results, words = rerun(
+        "rule-3-regional-equity", data=outside / "uganda/options.csv", budget=250e6, minimum=2, **columns
+    )
+    assert f"With the rule: {results['effect']:,.2f}" in words

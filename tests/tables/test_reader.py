@@ -36,7 +36,15 @@ def save(folder, text, suffix=".csv"):
         ("name,cost,effect\n,1,2", "row 2, column 'name': the cell is blank"),
         ("name,cost,cost\na,1,2", "row 1, column 3: more than one column is called 'cost'"),
         ("name,cost,,effect\na,1,7,2", "row 1, column 3: the column has no name"),
-        ("name,cost,effect\na,1,2\nb,2,2\nTotal,3,4", "row 4, column 'name': 'Total' is the sum"),
+        ("name,cost,effect\na,1,2\nb,2,2\nTotal,3,4", "row 4, column 'name': 'Total' looks like a sum"),
+        (
+            "name,cost,effect\na,10,3\nb,5,2\nSubtotal,15,5\nc,1,1\nTotal,99,6",
+            "row 4, column 'name': 'Subtotal'",
+        ),
+        (
+            "name,cost,effect\nc,1,1\na,10,3\nb,5,2\nNorth total,15,5",
+            "row 5, column 'name': 'North total' looks",
+        ),
         ("name,cost,effect", "at least one row"),
     ],
 )

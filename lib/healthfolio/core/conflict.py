@@ -75,17 +75,33 @@ def explain(model: Model) -> Infeasible:
         if rule.negotiable and not _is_feasible(conflict.without(rule)):
             conflict = conflict.without(rule)
     rules = [rule for rule in conflict.rules if rule.negotiable]
-    return Infeasible([_relax(model, rule) for rule in rules])
+    return Infeasible([_relax(model, rule, rules) for rule in rules])
 
 
 def _is_feasible(model: Model) -> bool:
     return optimum(model.programme.maximising(np.zeros(len(model.variables)))) is not None
 
 
-def _relax(model: Model, rule: Rule) -> Relaxation:
+def _also_in_the_way(others: Model, rule: Rule) -> list[Rule]:
+    """Rules that would have to go as well. Those of the same kind are put back last, so they are the ones named."""
+    loose = sorted((other for other in others.rules if other.negotiable), key=lambda r: type(r) is type(rule))
+    kept, refused = others.without(*loose), []
+    for other in loose:
+        if _is_feasible(trial := kept.with_rules([*kept.rules, other])):
+            kept = trial
+        else:
+            refused.append(other)
+    return refused
+
+
+def _relax(model: Model, rule: Rule, conflict: list[Rule]) -> Relaxation:
     others, description = model.without(rule), model.describe(rule)
     if not _is_feasible(others):
-        return Relaxation(rule, description, "Even without it, other rules would conflict.", enough=False)
+        more = listing(
+            (other.words(model.units, model.options) for other in _also_in_the_way(others, rule)), 30
+        )
+        advice = f"Dropping it would not be enough, unless these gave way too: {more}."
+        return Relaxation(rule, description, advice, enough=False)
     rows = rule.rows(model.variables)
     whole = others.programme.with_rows(rows.sign * rows.matrix, rows.sign * rows.bounds)
     own = np.arange(len(others.programme.limits), len(whole.limits))
@@ -104,6 +120,8 @@ def _relax(model: Model, rule: Rule) -> Relaxation:
         ways.append(f"waiving it for {listing(excused)}")
     first, *rest = ways or ["dropping it"]
     advice = f"{first[0].upper()}{first[1:]} would do" + "".join(f", and so would {way}" for way in rest)
+    if amount is not None and any(other.negotiable and other not in conflict for other in model.rules):
+        advice += ", with all the other rules kept"
     return Relaxation(rule, description, f"{advice}.", amount=amount, excused=excused)
 
 

@@ -1,6 +1,7 @@
 """The most that each budget can buy."""
 
 import heapq
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -23,7 +24,16 @@ _FEWEST_STEPS = 2_000
 Point = tuple[float, float, float]  # budget, objective, effect
 
 
-def budget_curve(model: Model, most_steps: int | None, most_solves: int) -> pd.DataFrame:
+def budget_curve(model: Model, most_steps: int | None, most_solves: int, up_to: float) -> pd.DataFrame:
+    table = _whole_curve(model, most_steps, most_solves, up_to)
+    if up_to < math.inf:
+        table = table.head(int((table.budget < up_to).sum()) + 1)
+        table.attrs["up_to"] = up_to
+    return table
+
+
+def _whole_curve(model: Model, most_steps: int | None, most_solves: int, up_to: float) -> pd.DataFrame:
+    own = min((rule.amount for rule in model.rules if isinstance(rule, Budget)), default=math.inf)
     model = _unbudgeted(model)
     choices = as_choices(model)
     divisible, indivisible = model.divisible.all(), not model.divisible.any()
@@ -39,19 +49,23 @@ def budget_curve(model: Model, most_steps: int | None, most_solves: int) -> pd.D
     cheapest = optimum(model.programme.maximising(-model.variables.cost))
     if cheapest is None:
         raise explain(model)
-    least = model.with_rules([*model.rules, Budget(total(model.variables.cost, cheapest))])
-    ends = _solved(least), _solved(model)
+    least = total(model.variables.cost, cheapest)
+    # The problem's own budget is always solved, so that the curve cannot contradict the allocation.
+    marks = sorted({least, max(least, up_to), *([own] if least < own < up_to else [])})
+    known = [_best_at(model, budget) for budget in marks]
     if divisible:
-        corners, lost = trace_corners(model.programme, model.variables.cost, *ends, most_solves)
+        corners, lost = trace_corners(model.programme, model.variables.cost, known, most_solves)
         return _table(
             model, frontier.corners(_efficient([_point(model, x) for x in corners])), "corners", lost
         )
-    first, last = (_point(model, x) for x in ends)
+    found = [_point(model, x) for x in known]
     if indivisible:
-        found, lost = _steps_by_solving(model, first, last, most_solves)
+        found, lost = _steps_by_solving(model, found, marks, most_solves)
         return _table(model, _efficient(found), "steps", lost)
-    grid = np.linspace(first[0], last[0], most_solves)[1:-1]
-    points = _efficient([first, *(_at_budget(model, budget) for budget in progress(grid, "Solving")), last])
+    grid = np.linspace(found[0][0], found[-1][0], most_solves)[1:-1]
+    points = _efficient(
+        [*found, *(_point(model, _best_at(model, budget)) for budget in progress(grid, "Solving"))]
+    )
     return _table(model, points, "samples", float(np.diff(points[:, 1]).max(initial=0)))
 
 
@@ -82,14 +96,10 @@ def _point(model: Model, x: Vector) -> Point:
     return total(variables.cost, x), total(model.programme.objective, x), total(variables.effect, x)
 
 
-def _solved(model: Model) -> Vector:
-    best = model.proved()
+def _best_at(model: Model, budget: float) -> Vector:
+    best = model.with_rules([*model.rules, *([Budget(budget)] if budget < math.inf else [])]).proved()
     assert best is not None
     return model.point(best)
-
-
-def _at_budget(model: Model, budget: float) -> Point:
-    return _point(model, _solved(model.with_rules([*model.rules, Budget(budget)])))
 
 
 def _efficient(points: list[Point]) -> Vector:
@@ -98,11 +108,16 @@ def _efficient(points: list[Point]) -> Vector:
     return array[np.r_[True, np.diff(array[:, 1]) > TIE * np.abs(array[1:, 1])]]
 
 
-def _steps_by_solving(model: Model, first: Point, last: Point, most_solves: int) -> tuple[list[Point], float]:
+def _steps_by_solving(
+    model: Model, known: list[Point], budgets: list[float], most_solves: int
+) -> tuple[list[Point], float]:
     """Search the gap with the largest rise, halving it until it is clear of steps or solves run out."""
     hair = 4 * ROUNDING * np.abs(model.variables.cost).sum()
     # A gap has its rise, the step at each end, and the budget up to which the lower step is known to last.
-    found, gaps = [first, last], [(first[1] - last[1], first, last, first[0])]
+    found = list(known)
+    gaps = sorted(
+        (a[1] - b[1], a, b, budget) for a, b, budget in zip(known, known[1:], budgets, strict=False)
+    )
     for _ in progress(range(most_solves), "Solving"):
         if not gaps:
             break
@@ -111,7 +126,7 @@ def _steps_by_solving(model: Model, first: Point, last: Point, most_solves: int)
         if just_short <= flat_until:
             continue
         budget = just_short if flat_until > left[0] else (left[0] + just_short) / 2
-        point = _at_budget(model, budget)
+        point = _point(model, _best_at(model, budget))
         if point[0] > left[0] + hair:
             found.append(point)
             heapq.heappush(gaps, (left[1] - point[1], left, point, flat_until))

@@ -31,7 +31,8 @@ class LeagueTable:
     buys, and its ``status``: ``saving``, ``free`` or ``required`` for what is taken first, then ``ranked``.
     Options that are ``dominated``, ``extendedly dominated`` or ``ruled out`` come last, with their own figures."""
     marginal: str | None
-    """The option on which the last of the money is spent. None if money is left over, or none is spent."""
+    """The option on which the last of the money is spent. None if money is left over, or none is spent.
+    If it is one that saves money by doing harm, the money is spent on doing without it."""
     implied_threshold: float | None
     """The marginal option's cost per unit of effect."""
 
@@ -48,6 +49,8 @@ def incremental_analysis(
     ``dominated`` or ``extendedly dominated``) and, on the frontier, ``incremental_cost``,
     ``incremental_effect`` and ``icer``. Of identical options, the first by name is on the frontier.
     """
+    if not isinstance(do_nothing, bool | np.bool_):
+        raise InputError(f"do_nothing must be True or False, not {do_nothing!r}.")
     checked = Options(options, name, cost, effect)
     names, points = checked.names, np.column_stack([checked.cost, checked.effect])
     if do_nothing and not (points == 0).all(axis=1).any():

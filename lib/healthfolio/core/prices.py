@@ -8,7 +8,7 @@ import pandas as pd
 
 from healthfolio.core.allocation import Allocation
 from healthfolio.core.model import Model
-from healthfolio.core.rules import Interaction, Rule
+from healthfolio.core.rules import Interaction, Rule, Threshold
 from healthfolio.engines.programme import total
 from healthfolio.engines.slopes import slope
 from healthfolio.errors import InputError
@@ -35,13 +35,15 @@ def shadow_prices(model: Model, best: Allocation, rules: Sequence[Rule]) -> pd.D
     if not model.divisible.any():
         raise InputError("Shadow prices need divisible options. Use rule_costs() or budget_curve() instead.")
     model.without(*rules)  # refuses a rule that the problem lacks
+    if any(isinstance(rule, Threshold) for rule in rules):
+        raise InputError("A Threshold rules options in or out, so it has no shadow price. Use rule_costs().")
     x = model.point(best)
     programme = model.programme.fixing(model.variables.integer, x)
     full = programme.full(x)
     parts = [
         (rule, part, rows.sign, row)
         for rule, rows in zip(model.rules, model.rows, strict=True)
-        if rule in rules or (rule.negotiable and not rules)
+        if rule in rules or (rule.negotiable and not rules and not isinstance(rule, Threshold))
         for part, row in zip(rows.parts, model.rows_of(rule), strict=True)
     ]
     records = []

@@ -17,7 +17,7 @@ from healthfolio.core.objectives import Effect, Objective
 from healthfolio.core.rules import Rule
 from healthfolio.engines.programme import Mask
 from healthfolio.errors import InputError
-from healthfolio.tables.cells import checked_count, checked_number
+from healthfolio.tables.cells import checked_count, checked_list, checked_number
 from healthfolio.tables.options import Options
 from healthfolio.units import Units, count
 
@@ -106,6 +106,10 @@ class Problem:
 
         Its status is ``feasible`` if it meets the rules, and ``infeasible`` if not.
         """
+        if not isinstance(shares, Mapping | pd.Series):
+            raise InputError(
+                f"evaluate() takes names with their shares, as in {{'A': 1, 'B': 1}}, not {shares!r}."
+            )
         return self._model.evaluate(dict(shares))
 
     def league_table(self) -> league.LeagueTable:
@@ -131,7 +135,7 @@ class Problem:
         ``price_below`` and ``price_above`` are the slopes on each side of the ``limit``, and differ at a
         corner. They are positive for a cap and negative for a floor, and infinite on a side where the rules
         cannot be met. Each is confirmed by moving the limit and solving again. Indivisible options, in a
-        mixture, are held as they are.
+        mixture, are held as they are. A ``Threshold`` has no slope, and is left out.
         """
         return prices.shadow_prices(self._model, _proved(self._model), rules)
 
@@ -155,10 +159,15 @@ class Problem:
             if isinstance(options, str)
             else options
         )
-        return alternatives.forcing_costs(self._model, _proved(self._model), list(names))
+        return alternatives.forcing_costs(self._model, _proved(self._model), checked_list(names, "options"))
 
     def budget_curve(
-        self, budgets: Iterable[float] | None = None, *, max_steps: int | None = None, max_solves: int = 200
+        self,
+        budgets: Iterable[float] | None = None,
+        *,
+        up_to: float | None = None,
+        max_steps: int | None = None,
+        max_solves: int = 200,
     ) -> pd.DataFrame:
         """The best result at every budget, with the other rules kept and the problem's own budget set aside.
 
@@ -168,18 +177,25 @@ class Problem:
         where an infeasible one gives NaN). ``attrs["error_bound"]`` is the most by which the objective read
         from the curve can fall short of the true one, and is 0 when the curve is exact.
 
-        One-budget problems need no solver, and are coarsened only past ``max_steps``. Others take up to
-        ``max_solves`` solves.
+        One-budget problems need no solver, and are coarsened only past ``max_steps``. Others take about
+        ``max_solves`` solves, and are always exact at the problem's own budget. ``up_to`` ends the curve once
+        that budget is covered, which spends the solves where they are wanted.
         """
         if budgets is not None:
-            return curve.sampled_curve(self._model, budgets)
+            return curve.sampled_curve(self._model, checked_list(budgets, "budgets"))
         steps = None if max_steps is None else checked_count(max_steps, "max_steps", 2)
-        return curve.budget_curve(self._model, steps, checked_count(max_solves, "max_solves", 2))
+        return curve.budget_curve(
+            self._model,
+            steps,
+            checked_count(max_solves, "max_solves", 2),
+            math.inf if up_to is None else checked_number(up_to, "up_to"),
+        )
 
     def __repr__(self) -> str:
         model = self._model
         kind = "divisible" if model.divisible.all() else "mixed" if model.divisible.any() else "indivisible"
-        opening = f"Problem: maximise {model.objective!r} over {count(len(model.options), f'{kind} option')}"
+        options = count(len(model.options), f"{kind} option")
+        opening = f"Problem: maximise {type(model.objective).__name__} over {options}"
         return "\n".join([opening, *(f"- {model.describe(rule)}" for rule in model.rules)])
 
     def _with(self, model: Model) -> Self:
@@ -221,4 +237,9 @@ def _divisible(options: Options, divisible: Any) -> Mask:
         return options.flags(divisible)
     if isinstance(divisible, dict) or not isinstance(divisible, Iterable):
         raise InputError(f"divisible must be True, False, a column or a list of options, not {divisible!r}.")
-    return np.isin(np.arange(len(options)), options.positions(divisible))
+    names = list(divisible)
+    if any(isinstance(name, bool | np.bool_) for name in names) or len(set(names)) < len(names):
+        raise InputError(
+            "divisible must list each divisible option once, by name. To use flags, put them in a column."
+        )
+    return np.isin(np.arange(len(options)), options.positions(names))

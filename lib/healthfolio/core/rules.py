@@ -103,6 +103,8 @@ class _Grouped(Bound):
         where = {
             column: tuple(sorted(_labels(values))) for column, values in sorted((self.where or {}).items())
         }
+        if not all(where.values()):
+            raise InputError(f"{self.title}: where needs at least one value for each column.")
         self._set(where=where or None)
 
     def sets(self, options: Options) -> dict[str, Indices]:
@@ -270,7 +272,8 @@ class Requires(Rule):
 class Threshold(Bound):
     r"""Rule out poor value for money: :math:`x_i = 0` wherever :math:`\lambda e_i - c_i < 0`.
 
-    Each option is judged alone, against doing nothing, on its unweighted effect.
+    Each option is judged alone, against doing nothing, on its unweighted effect. To hold every step
+    between options to a threshold, as with ICERs, maximise ``NetBenefit`` instead.
     """
 
     amount: float
@@ -296,7 +299,8 @@ class Interaction(Rule):
     r"""Add ``cost`` and ``effect``, of either sign, when all of these indivisible ``options`` are funded.
 
     A switch :math:`z` carries them, with :math:`z \le x_i` for each of the :math:`k` options and
-    :math:`z \ge \sum_i x_i - (k - 1)`. Under ``WeightedEffect`` its effect has the weight ``weight``.
+    :math:`z \ge \sum_i x_i - (k - 1)`. Under ``WeightedEffect`` its effect has the weight ``weight``,
+    on the same scale as the others.
     """
 
     options: Sequence[str]
@@ -323,7 +327,8 @@ class Interaction(Rule):
     def words(self, units: Units, options: Options) -> str:
         money = f"{'save' if self.cost < 0 else 'add'} {units.money(abs(self.cost), exact=True)}"
         health = f"{'lose' if self.effect < 0 else 'gain'} {units.health(abs(self.effect))}"
-        return f"{listing(self.options)} together {money} and {health}"
+        changes = [text for text, size in ((money, self.cost), (health, self.effect)) if size]
+        return f"{listing(self.options)} together {' and '.join(changes) or 'change nothing'}"
 
 
 def _labels(value: Any) -> list[str]:

@@ -1,7 +1,7 @@
 """Trace a linear programme's optimum against a cost, by repeated solves."""
 
 import heapq
-from itertools import count
+from itertools import count, pairwise
 
 from healthfolio.engines.continuous import solve_continuous
 from healthfolio.engines.programme import TIE, Programme, Vector, total
@@ -9,9 +9,9 @@ from healthfolio.progress import progress
 
 
 def trace_corners(
-    programme: Programme, cost: Vector, first: Vector, last: Vector, most_solves: int
+    programme: Programme, cost: Vector, known: list[Vector], most_solves: int
 ) -> tuple[list[Vector], float]:
-    """Efficient points from ``first`` to ``last``, and the most by which lines between them fall short.
+    """Add to the ``known`` efficient points (cheapest first), and bound how far lines between them fall short.
 
     Between two known points, the point furthest above their chord is a corner. If none is above it, the
     chord is an edge. The shortfall is 0 if the solves were enough to find every corner.
@@ -21,7 +21,8 @@ def trace_corners(
         return total(cost, x), total(programme.objective, x)
 
     turn = count()  # breaks ties in the queue, since arrays cannot be compared
-    found, chords = [first, last], [(place(first)[1] - place(last)[1], next(turn), first, last)]
+    found = list(known)
+    chords = sorted((place(a)[1] - place(b)[1], next(turn), a, b) for a, b in pairwise(known))
     for _ in progress(range(most_solves), "Solving"):
         if not chords:
             break

@@ -1,7 +1,7 @@
 """Limits on when money may be spent, and the yearly accounts that result."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +15,7 @@ from healthfolio.engines.slopes import slope
 from healthfolio.errors import InputError, suggest
 from healthfolio.multiyear.treatments import cost_columns, years_of
 from healthfolio.progress import progress
-from healthfolio.tables.cells import checked_count, checked_number
+from healthfolio.tables.cells import checked_count, checked_list, checked_number
 from healthfolio.tables.options import Options
 from healthfolio.units import Units, count, tidy
 
@@ -76,8 +76,7 @@ def with_schedule(problem: Problem, limits: Iterable[float], *, carry_forward: b
     With ``carry_forward``, money that a year leaves unspent is added to the next, without interest.
     Nothing can be borrowed from a later year.
     """
-    if isinstance(limits, str | Mapping) or not isinstance(limits, Iterable):
-        raise InputError(f"A schedule is a list with a limit for each year, not {limits!r}.")
+    limits = checked_list(limits, "A schedule")
     amounts = [
         checked_number(limit, f"The limit for year {year}") for year, limit in enumerate(limits, start=1)
     ]

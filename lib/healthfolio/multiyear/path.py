@@ -103,6 +103,6 @@ def _by_solving(unit: Model, unbudgeted: Model, most_solves: int) -> tuple[Vecto
         )
     least = solver.solve(programme.maximising(-budget), cheapest=-programme.objective).x
     assert least is not None
-    corners, lost = trace_corners(programme, budget, least, last, most_solves)
+    corners, lost = trace_corners(programme, budget, [least, last], most_solves)
     points = np.array(corners)
     return points @ budget, points[:, :-1], lost

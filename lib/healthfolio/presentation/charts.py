@@ -140,6 +140,11 @@ class Charts:
             )
         return Chart(axes, f"A frontier joins {listing(best.index)}. Under it: {listing(rest.index)}.")
 
+    @staticmethod
+    def reach(curve: pd.DataFrame, budget: float) -> float | None:
+        """How far a figure of this curve will go, so that another need be traced no further."""
+        return 2 * budget - curve.budget.iloc[0] if budget > curve.budget.iloc[0] else None
+
     @styled()
     def curves(self, curves: Mapping[str, pd.DataFrame], budget: float, title: str) -> Chart:
         """Budget curves, up to twice the budget in hand."""
@@ -150,6 +155,7 @@ class Charts:
         right = max(
             right, *(curve.budget.iloc[0] + (curve.budget.iloc[0] - left) / 5 for curve in curves.values())
         )
+        right = min(right, *(curve.attrs.get("up_to", np.inf) for curve in curves.values()))
         right = right if right > left else left + 1
         looks = zip((BLUE, ORANGE, GREEN, PINK), ("-", "--", ":", "-."), strict=True)
         facts = []
@@ -158,7 +164,11 @@ class Charts:
             shown = shown.iloc[thin(shown.effect.to_numpy(), _MOST_POINTS)[0]]
             joined = "steps-post" if curve.attrs["shape"] == "steps" else "default"
             x, y = [*shown.budget, right], [*shown.effect, _read(curve, right)]
-            axes.plot(x, y, dashes, drawstyle=joined, color=colour, label=label, linewidth=1.8)
+            if curve.attrs["error_bound"] > 0.005 * np.ptp(y):
+                # A staircase through only some of the steps would show losses that are not there.
+                axes.plot(shown.budget, shown.effect, ".", color=colour, label=label, markersize=5)
+            else:
+                axes.plot(x, y, dashes, drawstyle=joined, color=colour, label=label, linewidth=1.8)
             height = _read(curve, budget)
             axes.plot(budget, height, "o", color=colour)
             facts.append(f"{label}: {'out of reach' if np.isnan(height) else self._units.health(height)}.")
@@ -189,7 +199,12 @@ class Charts:
         for k, (label, colour) in enumerate(zip(values.columns, colours, strict=False)):
             places = np.arange(len(values)) + (k - (series - 1) / 2) * 0.78 / series
             bars = axes.barh(places, values[label], 0.72 / series, color=colour, label=label)
-            axes.bar_label(bars, [brief(value) for value in values[label]], padding=3, fontsize=9)
+            axes.bar_label(
+                bars,
+                [brief(x) if abs(x) >= 1e5 else number(x, 0 if abs(x) >= 100 else 2) for x in values[label]],
+                padding=3,
+                fontsize=9,
+            )
         axes.set_yticks(range(len(values)), names, fontsize=9 if max(map(len, names)) > _SHORT_NAME else None)
         axes.set_ylim(len(values) - 0.45, -0.55)
         axes.tick_params(axis="y", length=0)

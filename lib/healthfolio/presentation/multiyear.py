@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,7 @@ class TreatmentViews:
         top = max(table.spent.max() for table in accounts.values())
         facts = []
         for (label, table), upper, lower in zip(accounts.items(), *grid, strict=True):
-            full = (table.left == 0) & (table.price_above > 0)
+            full = table.price_above > 0
             upper.bar(table.index, table.spent, color=np.where(full, ORANGE, BLUE))
             edges = np.append(table.index, len(table) + 1) - 0.5
             if (table.limit[1:] != 0).any() or (table.available == table.limit).all():
@@ -93,13 +94,13 @@ class TreatmentViews:
             lower.xaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
             lower.set(xlabel="Year", xlim=(edges[0] - 0.2, edges[-1] + 0.2))
             facts.append(
-                f"{label}: more money would help in years {listing(map(str, table.index[table.price_above > 0]), 6)}"
+                f"{label}: years in which more would help: {listing(map(str, table.index[full]), 6)}"
             )
         grid[0, 0].set_ylim(top=1.08 * top if top > 0 else None)
         grid[1, 0].set_ylim(0, None if any(table.price_above.any() for table in accounts.values()) else 1)
         label_axis(grid[0, 0].yaxis, "Spent", self._units.currency)
         label_axis(grid[1, 0].yaxis, f"{self._units.effect}\nper {self._units.money(lump)} more")
-        keys = [Patch(color=BLUE, label="Year with money left"), Patch(color=ORANGE, label="Year that binds")]
+        keys = [Patch(color=BLUE, label="Enough for this year"), Patch(color=ORANGE, label="More would help")]
         keys.append(grid[0, 0].plot([], [], color=INK, linewidth=1.2, label="Yearly limit")[0])
         figure.legend(handles=keys, loc="outside lower center", ncols=3)
         return Chart(grid[0, 0], f"Bars of yearly spending and shadow prices. {'. '.join(facts)}.")
@@ -120,7 +121,17 @@ class TreatmentViews:
             for axes, group in zip(grid[:, column], groups, strict=True):
                 rows = self._options[self._options.group == group]
                 shares = path.shares[rows.name].to_numpy()
-                _strip(axes, x, np.vstack([shares, shares[-1]]), list(rows.treatment))
+                fills = _strip(axes, x, np.vstack([shares, shares[-1]]))
+                if column == len(paths) - 1:
+                    ever = np.any([other.shares[rows.name].any() for other in paths.values()], axis=0)
+                    _key(
+                        axes,
+                        [
+                            (fill, name)
+                            for fill, name, shown in zip(fills, rows.treatment, ever, strict=True)
+                            if shown
+                        ],
+                    )
                 axes.axvline(budget, color=INK, linewidth=1, linestyle=(0, (2, 2)))
                 axes.set_xlim(0, right)
                 if not column:
@@ -175,7 +186,7 @@ class TreatmentViews:
 
     def _budget_axis(self, axes: Axes) -> None:
         label_axis(axes.xaxis, "Budget", self._units.currency)
-        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 2.5, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 2.5, 5, 10]))
 
     @staticmethod
     def _lump(price: float) -> float:
@@ -187,27 +198,27 @@ def _right_edge(path: BudgetPath, budget: float) -> float:
     return 1.15 * path.curve.budget.iloc[-1] or max(budget, 1.0)
 
 
-def _strip(axes: Axes, x: np.ndarray, shares: np.ndarray, treatments: list[str]) -> None:
-    """Stack the shares, and name each treatment where it holds most of the strip for long enough."""
-    colours = [_FILLS[k % len(_FILLS)] for k in range(len(treatments))]
-    axes.stackplot(x, shares.T, colors=colours, linewidth=0)
+def _strip(axes: Axes, x: np.ndarray, shares: np.ndarray) -> list[Any]:
+    fills = axes.stackplot(x, shares.T, colors=_FILLS, linewidth=0)
     axes.set(ylim=(0, 1), yticks=[], facecolor=PALE)
     axes.spines["left"].set_visible(False)
-    samples = np.linspace(0, x[-1], 200)
-    for share, treatment in zip(shares.T, treatments, strict=True):
-        held = samples[np.interp(samples, x, share) > 0.6]
-        runs = np.split(held, np.flatnonzero(np.diff(held) > 1.5 * samples[1]) + 1)
-        run = max(runs, key=len)
-        if len(run) > 16:
-            room = max(1, len(run) // 9)
-            text = treatment if len(treatment) <= room else "…" + treatment[-max(1, room - 1) :].strip()
-            axes.text(
-                run.mean(),
-                0.4,
-                text,
-                color="white",
-                ha="center",
-                va="center",
-                fontsize=8.5,
-                fontweight="bold",
-            )
+    return fills
+
+
+def _key(axes: Axes, entries: list[tuple[Any, str]]) -> None:
+    """Name a strip's treatments beside it."""
+    if entries:
+        names = [name if len(name) <= 16 else f"{name[:8]}…{name[-7:]}" for _, name in entries]
+        legend = axes.legend(
+            [fill for fill, _ in entries],
+            [" "] * len(names),  # matplotlib would drop a name that starts with an underscore
+            loc="center left",
+            bbox_to_anchor=(1, 0.5),
+            fontsize=8.5 if len(names) <= 3 else 7,
+            handlelength=0.8,
+            labelspacing=0.15,
+            borderpad=0,
+            ncols=math.ceil(len(names) / 4),
+        )
+        for text, name in zip(legend.get_texts(), names, strict=True):
+            text.set_text(name)

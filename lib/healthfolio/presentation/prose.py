@@ -49,7 +49,8 @@ class Prose:
         given = [str(name) for name in names]
         if not given or (len(given) > 1 and (len(given) > 12 or sum(map(len, given)) > _LONGEST_LIST)):
             return count(len(given), noun)
-        return listing(map(self.name, given))
+        quoted = any(" " in name for name in given)
+        return listing(f"“{escape(name)}”" if quoted else escape(name) for name in given)
 
     def groups(self, labels: Iterable[Any], noun: str) -> str:
         """``region 5``, ``regions 2 and 4`` or ``14 regions``."""
@@ -97,7 +98,7 @@ class Prose:
             for verb, moved in (("adds", change > 0), ("drops", change < 0))
             if moved.any()
         ]
-        return ", and ".join(moves) or "changes nothing"
+        return ", but ".join(moves) or "changes nothing"
 
     def loss(self, before: Allocation, after: Allocation) -> str:
         """``3.3 QALYs (19.3%)``: the health given up in going from one portfolio to the other."""
@@ -119,4 +120,7 @@ class Prose:
         bound = max(curve.attrs["error_bound"] for curve in curves)
         if not bound:
             return ""
-        return f"Not every step was traced: the true curve may lie above the drawn one by up to {self.health(bound)}."
+        return (
+            "There are too many steps or corners to trace them all. The points shown are real portfolios, and "
+            f"between them the true curve may be higher by up to {self.health(bound)}."
+        )

@@ -9,7 +9,7 @@ import pandas as pd
 
 from healthfolio.core.allocation import Allocation
 from healthfolio.core.conflict import Infeasible
-from healthfolio.core.league import LeagueTable
+from healthfolio.core.league import DO_NOTHING, LeagueTable
 from healthfolio.tables.cells import to_text
 from healthfolio.units import Units, count, difference, number, percent
 
@@ -113,7 +113,11 @@ class Tables:
     def league(self, league: LeagueTable) -> Table:
         rows = league.table
         steps = [
-            option if pd.isna(old) else f"{option}, in place of {old}"
+            option
+            if pd.isna(old)
+            else f"Undo: {old}"
+            if option == DO_NOTHING
+            else f"{option}, in place of {old}"
             for option, old in zip(rows.option, rows.replaces, strict=True)
         ]
         frame = rows.assign(option=steps).rename(
@@ -129,10 +133,17 @@ class Tables:
         )
         # Where there is no ratio or no share to give, say why in its place.
         why = rows.status.replace({"dominated": "no gain", "extendedly dominated": "ext. dominated"})
-        why = why.mask((rows.status == "dominated") & (rows.effect > 0), "dominated")
+        why = why.mask((rows.status == "dominated") & (rows.effect > 0), "dominated").mask(
+            (rows.status == "dominated") & (rows.effect < 0), "harmful"
+        )
         table.notes = {(i, 4): why[i] for i in rows.index[rows.cumulative_cost.notna() & rows.ratio.isna()]}
         table.notes |= {(i, 6): why[i] for i in rows.index[rows.cumulative_cost.isna()]}
-        table.marked = ((rows.ratio == league.implied_threshold) & (rows.option == league.marginal)).tolist()
+        undone = rows.option.isin(rows.replaces[(rows.option == DO_NOTHING) & (rows.share > 0)])
+        table.notes |= {(i, 6): "see “Undo”" for i in rows.index[undone]}
+        table.marked = (
+            (rows.ratio == league.implied_threshold)
+            & ((rows.option == league.marginal) | (rows.replaces == league.marginal))
+        ).tolist()
         return table
 
     def changes(self, before: Allocation, after: Allocation, **labels: pd.Series) -> Table:

@@ -120,6 +120,9 @@ def _end_with(notebook: NotebookNode, explanation: str) -> None:
     cells[last].outputs = []
     notebook.cells = [
         *cells[: last + 1],
+        nbformat.v4.new_markdown_cell(
+            "There is no solution to discuss, because the rules cannot all be met."
+        ),
         nbformat.v4.new_markdown_cell(explanation, metadata={"tags": ["summary"]}),
     ]
 

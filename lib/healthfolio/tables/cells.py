@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -81,3 +82,10 @@ def checked_count(value: Any, what: str, least: int = 0) -> int:
     if not result.is_integer():
         raise InputError(f"{what} must be a whole number, not {value!r}.")
     return int(result)
+
+
+def checked_list(value: Any, what: str) -> list[Any]:
+    """Text is not a list of its letters, nor a mapping a list of its keys."""
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{what} must be a list, not {value!r}.")
+    return list(value)

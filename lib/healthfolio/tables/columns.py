@@ -64,10 +64,15 @@ def names(frame: pd.DataFrame, column: str) -> list[str]:
 def distinct(frame: pd.DataFrame, column: str, labels: list[str]) -> list[str]:
     """Check that no two rows share a label. A fault is laid at ``column``."""
     first: dict[str, int] = {}
+    repeats = [i for i, label in enumerate(labels) if first.setdefault(label, i) != i]
     faults = [
-        (i, f"{label!r} is a duplicate of the name in {row_of(frame, first[label])}")
-        for i, label in enumerate(labels)
-        if first.setdefault(label, i) != i
+        (
+            i,
+            f"{labels[i]!r} is a duplicate of the name in {row_of(frame, first[labels[i]])}"
+            if n < _MOST_FAULTS
+            else "",
+        )
+        for n, i in enumerate(repeats)
     ]
     refuse(frame, column, faults)
     return labels

@@ -1,7 +1,8 @@
 """A table of options: reading one, and the checked form that the core works on."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from healthfolio.tables.cells import category, to_text
 from healthfolio.tables.reader import FilePath, read_table
 from healthfolio.tables.source import file_of
 
-_TOTALS = {"total", "totals", "grand total", "sum"}
+_TOTAL = r"\b((grand |sub[ -]?)?totals?|sum)\b"
 
 
 def read_options(
@@ -51,7 +52,10 @@ class Options:
             )
         if not len(frame):
             raise InputError(f"{file_of(frame)} has no options.")
-        if len({name, cost, effect}) < 3:
+        if (
+            not all(isinstance(column, Hashable) for column in (name, cost, effect))
+            or len({name, cost, effect}) < 3
+        ):
             raise InputError(
                 f"Name, cost and effect need a column each, not {name!r}, {cost!r} and {effect!r}."
             )
@@ -65,7 +69,7 @@ class Options:
         self._numbers: dict[str, NDArray[np.float64]] = {}
         self._groups: dict[str, dict[str, NDArray[np.intp]]] = {}
         self.cost, self.effect = self.numbers(cost), self.numbers(effect)
-        self._refuse_total()
+        self._refuse_totals()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -119,10 +123,21 @@ class Options:
         restored[self._order] = values[: len(self)]
         return pd.Series(restored, index=self.index, name=name)
 
-    def _refuse_total(self) -> None:
-        for position, label in enumerate(self.names):
-            if category(label).rstrip(":") in _TOTALS and len(self) > 2:
-                rest = self.cost.sum() - self.cost[position]
-                if math.isclose(self.cost[position], rest, rel_tol=1e-2):
-                    fault = f"{label!r} is the sum of the other rows, and not an option. Remove the row"
-                    columns.refuse(self.frame, self.name_column, [(int(self._order[position]), fault)])
+    def _refuse_totals(self) -> None:
+        """Refuse "Total" always, and "Total, North" if it sums rows beside it. "Total hip replacement" is safe."""
+        labels = [category(label) for label in self.index]
+        suspect = np.array([bool(re.search(_TOTAL, label)) for label in labels])
+        costs = np.where(suspect, 0, self.series(self.cost, "cost"))
+        faults = []
+        for row in np.flatnonzero(suspect).tolist():
+            own, sums = self.cost[self._positions[self.index[row]]], []
+            for side in (costs[:row][::-1], costs[row + 1 :]):
+                sums += np.cumsum(side)[np.cumsum(side != 0) > 1].tolist()
+            if (
+                re.fullmatch(_TOTAL + r"( costs?)?\W*", labels[row])
+                or np.isclose(sums, own, rtol=1e-6, atol=0).any()
+            ):
+                faults.append(
+                    (row, f"{self.index[row]!r} looks like a sum of other rows. Remove it, or rename it")
+                )
+        columns.refuse(self.frame, self.name_column, faults)

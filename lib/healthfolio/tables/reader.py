@@ -49,6 +49,10 @@ def read_table(
     may_be_empty: bool = False,
 ) -> pd.DataFrame:
     """Read a header and the rows under it. Columns that hold only numbers become numbers."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
+    if not isinstance(sheet, str | None):
+        raise InputError(f"{path}: give the sheet by its name, not as {sheet!r}.")
     suffix = Path(path).suffix.lower()
     if suffix in (".xlsx", ".xlsm"):
         source, grid = _workbook_grid(path, sheet)
@@ -75,7 +79,7 @@ def read_table(
             for name, place in places.items()
         }
     )
-    source.first_cells = frame.iloc[:, 0].tolist()
+    source.original = frame.copy()
     frame.attrs["source"] = source
     return frame
 

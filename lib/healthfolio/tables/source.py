@@ -15,7 +15,7 @@ class Source(str):
     """
 
     rows: Sequence[int] = ()
-    first_cells: Sequence[Any] = ()
+    original = pd.DataFrame()
     header_row = 1
 
     def __deepcopy__(self, memo: Any) -> Self:
@@ -33,10 +33,15 @@ def header_of(frame: pd.DataFrame) -> str:
 
 
 def row_of(frame: pd.DataFrame, position: int) -> str:
-    """``row 7`` of the file if the record can still be traced to it, or else its index in the frame."""
+    """``row 7`` of the file if the record is still as it was read there, or else its index in the frame."""
     source, label = frame.attrs.get("source"), frame.index[position]
     if isinstance(source, Source) and pd.api.types.is_integer(label) and 0 <= label < len(source.rows):
-        then, now = source.first_cells[label], frame.iat[position, 0]
-        if to_text(then) == to_text(now) or (is_blank(then) and is_blank(now)):
+        then, now = source.original.iloc[label], frame.iloc[position]
+        shared = then.index.intersection(now.index)
+        if len(shared) and all(_same(then[column], now[column]) for column in shared):
             return f"row {source.rows[label]}"
     return f"the row with index {to_text(label)}"
+
+
+def _same(a: Any, b: Any) -> bool:
+    return (is_blank(a) and is_blank(b)) or to_text(a) == to_text(b)
