@@ -23,7 +23,7 @@ notebooks: $(READY)
 	$(BIN)/pytest -q --nbval --nbval-current-env -n auto --maxprocesses 4 --dist loadscope --ignore-glob '*.py' book
 
 test-slow: $(READY)
-	$(BIN)/python -m pip install -q -e '.[browser]'
+	$(BIN)/python -m pip install -q -e '.[slow]'
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile tests/slow
 
 refresh: $(READY)

@@ -14,6 +14,11 @@ parts:
     chapters:
       - file: book/budgets-over-time/multi-year-budgets.ipynb
       - file: book/budgets-over-time/equity-constraints.ipynb
+  - caption: Part III. Uncertainty
+    chapters:
+      - file: book/uncertainty/acceptability.ipynb
+      - file: book/uncertainty/wait-and-see.ipynb
+      - file: book/uncertainty/chance-constraints.ipynb
   - caption: In practice
     chapters:
       - file: book/in-practice/benefits-package.ipynb

@@ -2,6 +2,7 @@
 
 import ast
 import importlib
+import itertools
 import re
 import subprocess
 import sys
@@ -11,7 +12,17 @@ import pytest
 from healthfolio.publishing.chapters import SOURCE
 
 PACKAGE = SOURCE / "lib/healthfolio"
-LAYERS = ["tables", "engines", "core", "multiyear", "benefits", "datasets", "presentation", "publishing"]
+LAYERS = [
+    "tables",
+    "engines",
+    "core",
+    "multiyear",
+    "benefits",
+    "uncertainty",
+    "datasets",
+    "presentation",
+    "publishing",
+]
 
 
 def imports(path):
@@ -30,10 +41,11 @@ def test_imports_point_one_way(layer):
     ] == []
 
 
-def test_methods_do_not_build_on_each_other():
-    assert [
-        name for path in (PACKAGE / "benefits").glob("*.py") for name in imports(path) if "multiyear" in name
-    ] == []
+@pytest.mark.parametrize(
+    ("method", "other"), list(itertools.permutations(["multiyear", "benefits", "uncertainty"], 2))
+)
+def test_methods_do_not_build_on_each_other(method, other):
+    assert [name for path in (PACKAGE / method).glob("*.py") for name in imports(path) if other in name] == []
 
 
 def test_one_file_talks_to_the_solver():
@@ -42,7 +54,7 @@ def test_one_file_talks_to_the_solver():
     ]
 
 
-@pytest.mark.parametrize("name", ["", ".multiyear", ".benefits", ".datasets", ".notebook"])
+@pytest.mark.parametrize("name", ["", ".multiyear", ".benefits", ".uncertainty", ".datasets", ".notebook"])
 def test_every_public_name_is_in_the_manual(name):
     module = importlib.import_module(f"healthfolio{name}")
     page = (SOURCE / "book/reference/api.md").read_text(encoding="utf-8")

@@ -132,7 +132,9 @@ problem = base.add(*rules)
 released = {
     "total": "as one total",
     "equal": "in equal yearly parts",
-    "front_loaded": f"over the first {say.count(front_years, 'year')}",
+    "front_loaded": f"over the first {front_years} years"
+    if front_years > 1
+    else "in the first year",
     "schedule": "on your own schedule",
 }[budget_rule]
 released += (
@@ -141,8 +143,8 @@ released += (
     else ""
 )
 lines = [
-    f"- {say.text(problem.describe(rule))}."
-    for rule in dict.fromkeys(rules)
+    f"- {say.text(words)}."
+    for words in dict.fromkeys(map(problem.describe, rules))
 ]
 opening = (
     "The rules of equity are:"
@@ -240,6 +242,12 @@ health = pd.DataFrame(
 plot.bars(health, "Health gained by each population")
 
 # %% tags=["remove-input"]
+moves = health.assign(change=change)[change != 0].sort_values("change")
+show.table(moves, f"Who loses and who gains ({effect_unit}).") if len(
+    moves
+) else None
+
+# %% tags=["remove-input"]
 sentences = [
     f"Health {verb} by {say.health(abs(moved.sum()))} {'in all ' if len(moved) > 1 else ''}for {say.names(moved.index, 'population')}."
     for verb, moved in (
@@ -322,7 +330,7 @@ price = {
 Markdown(
     f"It costs {words.health(price['total'])} under one total, which treats them all anyway. It costs "
     f"{words.health(price['equal'])} under equal limits, and {words.health(price['front_loaded'])} when "
-    "front-loaded. Much of the price of fairness is really a price of inflexible budgets."
+    "front-loaded. The price belongs to the rule and the budget together: with half the money, the order is different."
 )
 
 # %% [markdown] tags=["exercise"]
@@ -335,23 +343,24 @@ promised = equal.add(hf.MustFund("Long-acting insulin / Type 1 / Glargine"))
 Markdown(words.conflict(study.attempt(promised)))
 
 # %% [markdown] tags=["exercise"]
-# **3. Check the solver.** Leave type 1 diabetes and lymphoma under 60 undivided, and solve as the
-# paper did, by trying all four choices for them.
+# **3. Check the solver.** With £90 million as one total, leave type 1 diabetes and lymphoma under 60
+# undivided, and solve as the paper did, by trying all four choices for them.
 
 # %% tags=["exercise", "solution", "hide-cell"]
 pair = [
     "Long-acting insulin / Type 1 / Glargine",
     "Rituximab / Under 60 / R-CHOP",
 ]
+smaller = multiyear.with_budget_rule(three, "total", 90e6)
 tried = [
-    study.attempt(equal.add(first(pair[0]), second(pair[1])))
+    study.attempt(smaller.add(first(pair[0]), second(pair[1])))
     for first in (hf.MustFund, hf.MustNotFund)
     for second in (hf.MustFund, hf.MustNotFund)
 ]
 feasible = [
     result.effect for result in tried if isinstance(result, hf.Allocation)
 ]
-solved = equal.add(
+solved = smaller.add(
     type_1, multiyear.Undivided("Rituximab", "Under 60")
 ).solve()
 Markdown(

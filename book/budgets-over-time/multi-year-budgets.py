@@ -219,14 +219,16 @@ table = pd.DataFrame(
 )
 show.table(
     table,
-    "What each budget rule achieves. Spending is net of savings.",
+    "What each rule achieves. Each loss is against its own money as one total.",
     spent="money",
     left="money",
 )
 
 # %% tags=["remove-input", "summary"]
 total = results["total"]
-text = f"As one total, {say.money(budget)} yields **{say.health(total.effect)}**. "
+text = f"As one total, {say.money(budget)} yields **{say.health(total.effect)}**"
+spare = round(outcomes["total"]["left"])
+text += f", with {say.money(spare)} to spare. " if spare else ". "
 for rule, opening in (
     ("equal", "In equal yearly parts"),
     ("front_loaded", "Front-loaded"),
@@ -237,9 +239,18 @@ for rule, opening in (
             outcomes[rule]["opportunity_loss"],
             outcomes[rule]["left"],
         )
-        subject = "the money" if rule == "schedule" else "it"
+        subject = (
+            f"a total of {say.money(sum(schedule))}"
+            if rule == "schedule"
+            else "it"
+        )
         text += f"{opening}, {subject} yields **{say.health(results[rule].effect)}**, "
         text += f"a loss of {say.number(lost)}" if lost else "with no loss"
+        text += (
+            " against spending that same total freely"
+            if rule == "schedule"
+            else ""
+        )
         text += (
             f", and {say.money(round(left))} goes unspent. "
             if round(left)

@@ -56,6 +56,11 @@ Markdown(
     f"{say.count(len(given.staff), 'cadre')}, with {say.count(given.substitutes.group.nunique(), 'group')} of substitutes, "
     f"{say.count(len(given.complements), 'complement')} and {say.count(len(given.task_shifting), 'possible shift')} "
     f"of tasks. The drug budget is {say.money(budget)}, and the threshold is {say.ratio(threshold)}."
+    + (
+        f" **Sheets and columns that were not used:** {say.names(given.unused, 'item')}."
+        if given.unused
+        else ""
+    )
 )
 
 # %%
@@ -123,7 +128,7 @@ text = (
     f"forgone elsewhere, and spends {say.money(resources.used.iloc[0])} of a drug budget of {say.money(budget)}. "
 )
 if len(scarce):
-    text += f"The shortages that hold it back are in **{say.names(scarce, 'resource')}**."
+    text += f"What holds it back: **{say.names(scarce, 'resource')}**."
 else:
     text += "No one resource holds it back: a little more of any would add nothing."
 Markdown(
@@ -135,17 +140,19 @@ view.funded(plan)
 
 # %% tags=["remove-input"]
 per_case = given.interventions.set_index("name")
-out = allocation.shares == 0
+reachable = per_case.cases * per_case.max_coverage > 0
+out = (allocation.shares == 0) & reachable
 poor = per_case.effect * threshold <= per_case.cost
 below = (allocation.shares > 0) & (
     allocation.shares < per_case.max_coverage - 1e-9
 )
 parts = [
+    (~reachable, "With no cases that can be reached"),
     (out & poor, "Left out, as no better than the threshold"),
     (out & ~poor, "Left out, though better than the threshold"),
     (below, "Included, but short of the ceiling"),
     (
-        ~out & poor,
+        ~out & reachable & poor,
         "Included, though no better than the threshold, for the sake of others",
     ),
 ]
@@ -163,10 +170,11 @@ Markdown(
 #
 # ### Which resource binds
 #
-# A resource *binds* when the package uses all of it. Its shadow price is the net health that one more
-# unit would buy, once the whole package has been rearranged to use it. A resource with some to spare
-# has a price of zero, and more of it would achieve nothing. So can a full one, if its work can be
-# passed to a cadre with time on its hands.
+# A resource *binds* when the package uses all of it. Its shadow price is the rate at which a little
+# more of it would buy net health, once the whole package has been rearranged to use it. That rate may
+# not last, so the table also solves again with a tenth more. A resource with some to spare has a
+# price of zero, and more of it would achieve nothing. So can a full one, if its work can be passed to
+# a cadre with time on its hands.
 
 # %%
 view.resources(plan)
@@ -174,13 +182,13 @@ view.resources(plan)
 # %% tags=["remove-input"]
 drugs, staff = resources.iloc[0], resources.iloc[1:]
 if drugs.price_above:
-    text = f"More money for drugs would buy net health at {say.ratio(1 / drugs.price_above)}. "
+    text = f"A little more money for drugs would buy net health at {say.ratio(1 / drugs.price_above)}. "
 else:
     text = "More money for drugs would, by itself, buy no health at all. "
 if staff.price_above.any():
     cadre, hourly = staff.price_above.idxmax(), 60 * staff.price_above.max()
     text += (
-        f"The most valuable staff time is in the cadre {say.name(cadre)}. An extra hour would add "
+        f"The most valuable staff time is in the cadre {say.name(cadre)}. At the margin, an hour adds "
         f"{say.health(hourly)}, net. At the threshold, that is worth {say.money(hourly * threshold)}, over and above "
         "any pay that is already counted in the cost of a case."
     )
@@ -190,9 +198,9 @@ Markdown(text)
 
 # %% [markdown]
 # These prices put hiring and purchasing on one scale. They also explain why cost-effectiveness alone
-# is a poor guide here. An intervention earns its place only if its net benefit exceeds the value, at
-# these prices, of all the drugs and time that it uses. A good buy that leans on the scarcest cadre
-# can lose to a poorer one that does not.
+# is a poor guide here. Unless another depends on it, an intervention earns its place only if its net
+# benefit at least matches the value, at these prices, of all the drugs and time that it uses. A good
+# buy that leans on the scarcest cadre can lose to a poorer one that does not.
 #
 # ### What the shortage of staff costs
 #
@@ -246,7 +254,9 @@ view.use(
 # %% tags=["remove-input"]
 net = table["net health"]
 shortfall = round(net["Staff not limited"] - net["No task shifting"], 6)
-if not shortfall:
+if given.staff.empty:
+    text = "The data set no limits on staff, so their cost could not be measured."
+elif not shortfall:
     text = "Limits on staff cost no health here, so an analysis of money alone would have been enough."
 else:
     text = f"With each cadre keeping to its own work, limits on staff cost {say.health(shortfall)}, net. "
@@ -339,5 +349,5 @@ net_gain, displaced = (
 )
 Markdown(
     f"Each case has a net benefit of {words.health(net_gain)}, and displaces {words.number(displaced, 3)}. So it "
-    f"{'does' if net_gain > displaced else 'does not'} belong, at least until enough of it is funded to change the prices."
+    f"{'does' if net_gain > displaced else 'does not'} belong. The prices settle whether to fund some of it, but not how much."
 )

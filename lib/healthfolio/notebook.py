@@ -1,7 +1,8 @@
 """What a chapter imports. It needs the ``book`` extra."""
 
+from healthfolio.publishing.draws_study import DrawsStudy
 from healthfolio.publishing.package_study import PackageStudy
 from healthfolio.publishing.study import Study
 from healthfolio.publishing.treatment_study import TreatmentStudy
 
-__all__ = ["PackageStudy", "Study", "TreatmentStudy"]
+__all__ = ["DrawsStudy", "PackageStudy", "Study", "TreatmentStudy"]

@@ -8,6 +8,6 @@ from tqdm import tqdm
 Item = TypeVar("Item")
 
 
-def progress(items: Iterable[Item], description: str) -> Iterable[Item]:
+def progress(items: Iterable[Item], description: str, total: int | None = None) -> Iterable[Item]:
     """Show a bar after two seconds, on a terminal only, so that it stays out of notebooks and logs."""
-    return tqdm(items, desc=description, delay=2, disable=None, leave=False)
+    return tqdm(items, desc=description, total=total, delay=2, disable=None, leave=False)

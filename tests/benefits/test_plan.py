@@ -179,3 +179,25 @@ def test_a_bad_workbook_is_named(tmp_path, sheet, cell, value, message):
     book.save(tmp_path / "package.xlsx")
     with pytest.raises(hf.InputError, match=f"package.xlsx.*{message}"):
         read_package(tmp_path / "package.xlsx")
+
+
+@pytest.mark.parametrize("rule", [hf.AtLeast(17), hf.AtMost(16)])
+def test_a_shift_of_tasks_is_not_counted_as_an_intervention(rule):
+    assert plan_package(
+        illustrative_package(), 36e6, 200, rules=[rule]
+    ).allocation.shares.sum() == pytest.approx(rule.n)
+
+
+def test_further_columns_serve_in_rules_and_are_reported_as_unused():
+    package = illustrative_package()
+    package = replace(package, interventions=package.interventions.assign(area=["Other"] * 24 + ["Kidney"]))
+    assert package.unused == ("interventions: area",)
+    assert plan_package(package, 36e6, 200, rules=[hf.AtLeast(0.1, per="area")]).allocation.shares[
+        "Dialysis"
+    ] == pytest.approx(0.1)
+
+
+def test_a_tenth_more_is_solved_for_and_not_extrapolated():
+    package = Package(frame("name cases cost effect drug_cost", ("a", 102, 0, 1, 1)))
+    drugs = plan_package(package, 100, 1).resources.iloc[0]
+    assert (drugs.price_above, drugs.tenth_more) == pytest.approx((1, 2))

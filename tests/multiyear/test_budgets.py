@@ -157,6 +157,10 @@ def test_columns_may_have_other_names(tmp_path):
     ("act", "message"),
     [
         (lambda p: multiyear.with_schedule(p, [1, 2, 3]), "has 3 limits, but the table has 2 years"),
+        (lambda p: multiyear.with_schedule(p, pd.Series({2: 0, 1: 5})), "out of order"),
+        (lambda p: multiyear.with_schedule(p, [1, 2], carry_forward="no"), "True or False"),
+        (lambda p: multiyear.with_budget_rule(p.options, "total", 1), "Expected a Problem"),
+        (lambda p: multiyear.equity_losses(p, multiyear.Alike("K")), "must be a list"),
         (lambda p: multiyear.with_schedule(p, "12"), "must be a list"),
         (lambda p: multiyear.with_schedule(p, [1, None]), "limit for year 2"),
         (lambda p: multiyear.with_budget_rule(p, "front-loaded", 1), "Did you mean 'front_loaded'"),

@@ -54,3 +54,9 @@ def test_an_undivided_population_is_named_in_a_conflict():
         hf.Infeasible, match=r"Undivided: one treatment for all of K / p\. Dropping it would do"
     ):
         funded([("K", "p", "a", 10, 200)], multiyear.Undivided("K", "p"), hf.Floor("effect", 1))
+
+
+def test_one_rule_spelt_two_ways_is_priced_once():
+    problem = multiyear.treatment_problem(plan(("K", "p", "a", 1, 2))).add(hf.Budget(1))
+    losses = multiyear.equity_losses(problem, [multiyear.Undivided("K", "p"), multiyear.Undivided("k", "P")])
+    assert losses.to_numpy().tolist() == [[0.5, 0.5], [0.5, 0.5]]

@@ -2,7 +2,6 @@
 
 import io
 from dataclasses import dataclass, field, fields
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +32,9 @@ class Package:
     complements: pd.DataFrame = field(default_factory=pd.DataFrame)
     task_shifting: pd.DataFrame = field(default_factory=pd.DataFrame)
 
+    unused: tuple[str, ...] = field(default=(), init=False)
+    """The sheets and columns that the model does not use. Further columns of interventions can serve in rules."""
+
     def __post_init__(self) -> None:
         for name, frame in self.tables().items():
             if not isinstance(frame, pd.DataFrame):
@@ -46,11 +48,20 @@ class Package:
             "complements": _complements(self.complements, list(interventions.name)),
             "task_shifting": _task_shifting(self.task_shifting, list(staff.cadre)),
         }
+        unused = [
+            f"{name}: {column}"
+            for name, frame in self.tables().items()
+            for column in frame.columns
+            if _key(column) not in checked[name]
+        ]
+        object.__setattr__(self, "unused", tuple(unused))
+        others = [column for column in self.interventions.columns if _key(column) not in interventions]
+        checked["interventions"] = interventions.join(self.interventions[others].reset_index(drop=True))
         for name, frame in checked.items():
             object.__setattr__(self, name, frame)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        return {table.name: getattr(self, table.name) for table in fields(self)}
+        return {table.name: getattr(self, table.name) for table in fields(self) if table.init}
 
     def to_excel(self, path: FilePath) -> None:
         """Write a workbook that ``read_package`` reads. An existing file is never replaced."""
@@ -82,7 +93,7 @@ def read_package(
 
     A single CSV file is read as the interventions alone. The keywords say what that table calls three columns.
     """
-    wanted, place = [table.name for table in fields(Package)], Path(path).expanduser()
+    wanted, place = [table.name for table in fields(Package) if table.init], Path(path).expanduser()
     sources: dict[str, tuple[FilePath, str | None]]
     if place.is_dir():
         sources = {file.stem: (Path(path, file.name), None) for file in sorted(place.glob("*.csv"))}
@@ -98,7 +109,9 @@ def read_package(
             tables[key] = read_table(
                 file, sheet=sheet, text_columns=[name, *_LABELS], may_be_empty=key != wanted[0]
             )
-    _refuse_near_misses(str(path), list(sources), [key for key in wanted if key not in tables], "table")
+    columns.refuse_near_misses(
+        str(path), list(sources), [key for key in wanted if key not in tables], "table"
+    )
     if "interventions" not in tables:
         raise InputError(
             f"{path} has no table called 'interventions'. {suggest('interventions', sources, 'tables')}"
@@ -109,7 +122,12 @@ def read_package(
         "cost": columns.numbers(frame, cost),
         "effect": columns.numbers(frame, effect),
     }
-    return Package(**tables | {"interventions": frame.assign(**renamed)})
+    package = Package(
+        **tables | {"interventions": frame.drop(columns=[name, cost, effect]).assign(**renamed)}
+    )
+    unread = [title for title in sources if _key(title) not in wanted]
+    object.__setattr__(package, "unused", (*unread, *package.unused))
+    return package
 
 
 def minutes_column(cadre: str) -> str:
@@ -120,17 +138,10 @@ def _key(label: Any) -> str:
     return category(label).replace(" ", "_").replace("-", "_")
 
 
-def _refuse_near_misses(place: str, given: list[str], absent: list[str], noun: str) -> None:
-    """Something optional that is misspelt would otherwise be taken as not there."""
-    for label in given:
-        if near := get_close_matches(_key(label), absent, n=1, cutoff=0.8):
-            raise InputError(f"{place}: the {noun} {label!r} would not be read. Did you mean {near[0]!r}?")
-
-
 def _optional(frame: pd.DataFrame, column: str, **limits: float) -> Any:
     if column in frame:
         return columns.numbers(frame, column, **limits)
-    _refuse_near_misses(header_of(frame), list(map(str, frame.columns)), [column], "column")
+    columns.refuse_near_misses(header_of(frame), list(map(str, frame.columns)), [column], "column")
     return 1.0
 
 
@@ -162,7 +173,7 @@ def _interventions(frame: pd.DataFrame, cadres: list[str]) -> pd.DataFrame:
         table[_key(column)] = columns.numbers(frame, column, least=0)
     for column in expected:
         if column not in table:
-            columns.cells(frame, column)  # raises, with the nearest name
+            columns.require(frame, column)  # raises, with the nearest name
     return table
 
 

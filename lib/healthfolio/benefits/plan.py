@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_numeric_dtype
 
 from healthfolio.benefits.package import Package, minutes_column
 from healthfolio.core.allocation import Allocation
@@ -12,11 +13,19 @@ from healthfolio.core.model import optimum
 from healthfolio.core.objectives import NetBenefit
 from healthfolio.core.problem import Problem, model_of
 from healthfolio.core.rules import AtMost, Limit, Requires, Rule
-from healthfolio.tables.cells import checked_number
-from healthfolio.units import Units
+from healthfolio.errors import InputError
+from healthfolio.tables.cells import checked_list, checked_number
+from healthfolio.tables.options import Options
+from healthfolio.units import Units, difference, listing, number
 
 DRUGS = "Drug budget"
 _SHIFTED = "minutes shifted"
+
+
+@dataclass(frozen=True)
+class Ceiling(AtMost):
+    def words(self, units: Units, options: Options) -> str:
+        return f"cover a share of at most {number(self.n, 4)} of the cases of {listing((self.where or {})['name'])}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +38,8 @@ class Plan:
     """By name: ``coverage``, and the ``cases``, ``cost``, ``drug_cost``, ``effect`` and ``net_effect`` it gives."""
     resources: pd.DataFrame
     """For the drug budget and each cadre's minutes: ``limit``, ``used`` and whether it is ``binding``.
-    ``price_above`` is the net health that one more unit would buy, and ``price_below`` what one less would lose."""
+    ``price_above`` and ``price_below`` are the net health per unit, for a very small rise and cut. They may
+    hold only briefly, so ``tenth_more`` is the net health that 10% more really adds, found by solving again."""
     shifts: pd.DataFrame
     """``from_cadre``, ``to_cadre`` and the ``minutes`` of work handed over: the fewest that deliver the package."""
 
@@ -47,11 +57,13 @@ def package_problem(
     Each intervention is an option, with totals for all its cases. Each shift of tasks is a further option,
     with no cost or effect, that frees one cadre's minutes and takes another's.
     """
+    if not isinstance(package, Package):
+        raise InputError(f"Expected a Package, not {type(package).__name__}. Try read_package(file).")
     rules: list[Rule] = [*_resource_limits(package, budget)]
     cases = package.interventions.set_index("name").cases
     for name, ceiling in zip(cases.index, package.interventions.max_coverage, strict=True):
         if ceiling < 1:
-            rules.append(AtMost(ceiling, where={"name": name}, name="Ceiling"))
+            rules.append(Ceiling(ceiling, where={"name": name}))
     for group, names in package.substitutes.groupby("group").intervention:
         rules.append(
             Limit("cases", cases[names].max(), where={"name": list(names)}, name=f"Substitutes ({group})")
@@ -79,9 +91,8 @@ def plan_package(
     effect_unit: str = Units.effect,
 ) -> Plan:
     """Solve ``package_problem`` with any further ``rules`` of the core, and price each resource."""
-    problem = package_problem(package, budget, threshold, currency=currency, effect_unit=effect_unit).add(
-        *rules
-    )
+    problem = package_problem(package, budget, threshold, currency=currency, effect_unit=effect_unit)
+    problem = problem.add(*checked_list(rules, "rules"))
     best, model = problem.solve(), model_of(problem)
     options = problem.options.set_index("name")
     names = list(package.interventions.name)
@@ -95,6 +106,12 @@ def plan_package(
     resources = prices.set_axis(pd.Index([DRUGS, *package.staff.cadre], name="resource"))
     resources["used"] = [options[rule.column] @ shares for rule in limits]
     resources["binding"] = resources.used >= resources.limit - 1e-9 * resources.limit.abs()
+
+    eased = (
+        problem.without(rule).add(replace(rule, amount=rule.amount + abs(rule.amount) / 10))
+        for rule in limits
+    )
+    resources["tenth_more"] = [difference(case.solve().objective, best.objective) for case in eased]
 
     table = options.loc[names, ["cases", "cost", "drug_cost", "effect"]].mul(shares[names], axis=0) + 0.0
     table.insert(0, "coverage", shares[names])
@@ -124,7 +141,8 @@ def _resource_limits(package: Package, budget: float) -> list[Limit]:
 
 def _options(package: Package) -> pd.DataFrame:
     given = package.interventions.set_index("name")
-    totals = given.drop(columns=["cases", "max_coverage"]).mul(given.cases, axis=0).assign(cases=given.cases)
+    per_case = ["cost", "effect", "drug_cost", *map(minutes_column, package.staff.cadre)]
+    totals = given.assign(**given[per_case].mul(given.cases, axis=0))
     shifts = {}
     for source, target, ratio in package.task_shifting.itertuples(index=False):
         work = totals[minutes_column(source)]
@@ -136,4 +154,10 @@ def _options(package: Package) -> pd.DataFrame:
             _SHIFTED: work.sum(),
         }
     options = pd.concat([totals.assign(**{_SHIFTED: 0.0}), pd.DataFrame.from_dict(shifts, orient="index")])
-    return options.fillna(0.0).rename_axis("name").reset_index()
+    for column, values in totals.items():
+        options.loc[list(shifts), column] = options[column].fillna(
+            0.0 if is_numeric_dtype(values) else "none"
+        )
+    options = options.fillna({_SHIFTED: 0.0}).rename_axis("name").reset_index()
+    options.attrs = {"auxiliary": tuple(shifts)}
+    return options

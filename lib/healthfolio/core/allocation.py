@@ -21,10 +21,10 @@ class Allocation:
     objective: float
     """The value of what was maximised."""
     status: str
-    """``optimal`` only when proved. Otherwise ``time_limit``, or ``feasible`` if rounding defeated the proof."""
+    """``optimal`` only when proved. Otherwise ``time_limit``, or ``feasible`` if there is no proof."""
     gap: float | None = 0.0
     """How far short of the best the objective could be, as a share of the larger of it and its bound.
-    None for a portfolio that was only evaluated."""
+    None where no bound is known."""
 
     @property
     def funded(self) -> pd.Series:

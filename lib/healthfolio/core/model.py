@@ -112,7 +112,7 @@ class Model:
             raise SolverError("Time ran out before any portfolio that meets the rules was found.")
         if solution.x is None and solution.status != "infeasible":
             raise SolverError(_UNPROVED)
-        return None if solution.x is None else self._allocation(solution)
+        return None if solution.x is None else self.allocation(solution)
 
     def proved(self, programme: Programme | None = None) -> Allocation | None:
         """As ``best``, for analyses that would mislead if the answer were only nearly the best."""
@@ -134,12 +134,12 @@ class Model:
                 raise InputError(f"The share of {name!r} must be {allowed}, not {shares[i]:g}.")
         x = self._with_switches(shares)
         solution = Solution("infeasible" if len(self.programme.broken(x)) else "feasible", x, -math.inf)
-        return replace(self._allocation(solution), gap=None)
+        return replace(self.allocation(solution), gap=None)
 
     def _with_switches(self, shares: Vector) -> Vector:
         return np.append(shares, [shares[group].min() for group in self.variables.members])
 
-    def _allocation(self, solution: Solution) -> Allocation:
+    def allocation(self, solution: Solution) -> Allocation:
         assert solution.x is not None
         value = total(self.programme.objective, solution.x)
         short = 0.0 if solution.status == "optimal" else max(0.0, solution.bound - value)
@@ -178,9 +178,9 @@ def _tidy_total(values: Vector, x: Vector) -> float:
     return tidy(total(values, x), float(np.abs(values) @ x))
 
 
-def optimum(programme: Programme) -> Vector | None:
-    """A proved best point, with no tie broken, or None if there is no feasible one."""
-    solution = solver.solve(programme)
+def optimum(programme: Programme, cheapest: Vector | None = None) -> Vector | None:
+    """A proved best point, with ties broken only if ``cheapest`` is given, or None if there is no feasible one."""
+    solution = solver.solve(programme, cheapest=cheapest)
     if solution.status == "feasible":
         raise SolverError(_UNPROVED)
     return solution.x

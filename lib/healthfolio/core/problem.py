@@ -120,14 +120,14 @@ class Problem:
         """
         choices = league.rankable(self._model)
         model = replace(self._model, given_divisible=np.ones_like(self._model.divisible))
-        return league.league_table(model, choices, _proved(model))
+        return league.league_table(model, choices, proved(model))
 
     def rule_costs(self) -> pd.DataFrame:
         """For each rule, the ``effect_lost`` and ``objective_lost`` against the problem without that rule.
 
         The losses of several rules need not add up to the loss from all of them.
         """
-        return prices.rule_costs(self._model, _proved(self._model))
+        return prices.rule_costs(self._model, proved(self._model))
 
     def shadow_prices(self, *rules: Rule) -> pd.DataFrame:
         """How fast the objective changes as a limit rises, for each part of these rules (by default, all).
@@ -137,14 +137,14 @@ class Problem:
         cannot be met. Each is confirmed by moving the limit and solving again. Indivisible options, in a
         mixture, are held as they are. A ``Threshold`` has no slope, and is left out.
         """
-        return prices.shadow_prices(self._model, _proved(self._model), rules)
+        return prices.shadow_prices(self._model, proved(self._model), rules)
 
     def next_best(self, n: int = 3) -> list[Allocation]:
         """The ``n`` portfolios that come after the best, in order, or as many as there are.
 
         Each differs from all before it in at least one indivisible option.
         """
-        return alternatives.next_best(self._model, _proved(self._model), checked_count(n, "n", 0))
+        return alternatives.next_best(self._model, proved(self._model), checked_count(n, "n", 0))
 
     def forcing_costs(self, options: Iterable[str] | None = None) -> pd.DataFrame:
         """For each option (by default, all), its ``share`` and the objective lost by overruling it.
@@ -159,7 +159,7 @@ class Problem:
             if isinstance(options, str)
             else options
         )
-        return alternatives.forcing_costs(self._model, _proved(self._model), checked_list(names, "options"))
+        return alternatives.forcing_costs(self._model, proved(self._model), checked_list(names, "options"))
 
     def budget_curve(
         self,
@@ -206,6 +206,8 @@ class Problem:
 
 def model_of(problem: Problem) -> Model:
     """For the package's methods, which build on a problem's compiled form."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"Expected a Problem, not {type(problem).__name__}.")
     return problem._model
 
 
@@ -215,7 +217,7 @@ def _compiled(model: Model) -> Model:
     return model
 
 
-def _proved(model: Model) -> Allocation:
+def proved(model: Model) -> Allocation:
     allocation = model.proved()
     if allocation is None:
         raise explain(model)

@@ -109,14 +109,18 @@ class _Grouped(Bound):
 
     def sets(self, options: Options) -> dict[str, Indices]:
         """The options in each of the rule's sums."""
-        chosen = np.ones(len(options), dtype=bool)
+        whole_total = isinstance(self, _ColumnTotal) and not (self.per or self.where)
+        chosen = ~options.auxiliary | whole_total
         for column, values in (self.where or {}).items():
             chosen &= options.matching(column, values)
         if self.per is None:
             return {"": np.flatnonzero(chosen)}
-        return {
-            f"{self.per} {label}": group[chosen[group]] for label, group in options.groups(self.per).items()
+        groups = {
+            label: group
+            for label, group in options.groups(self.per).items()
+            if not options.auxiliary[group].all()
         }
+        return {f"{self.per} {label}": group[chosen[group]] for label, group in groups.items()}
 
     def _sums(self, variables: Variables, values: Vector, bound: float) -> Rows:
         sets = self.sets(variables.options)

@@ -8,12 +8,16 @@ from healthfolio.benefits import Package, read_package
 from healthfolio.multiyear import cohort_table
 from healthfolio.tables.options import read_options
 from healthfolio.tables.reader import read_table
+from healthfolio.uncertainty import Draws, chance_events, generate_draws
 
 __all__ = [
     "illustrative_package",
     "patient_profiles",
     "population_sizes",
+    "programme_draws",
+    "strategy_draws",
     "ten_programmes",
+    "three_interventions",
     "three_programmes",
 ]
 
@@ -21,6 +25,7 @@ _HERE = Path(__file__).parent
 TEN_PROGRAMMES = _HERE / "ten_programmes.csv"
 PROFILES = _HERE / "three_programmes_illustrative_profiles.csv"
 POPULATIONS = _HERE / "three_programmes_populations.csv"
+STRATEGIES = _HERE / "four_strategies_illustrative.csv"
 PACKAGE = _HERE / "illustrative_package"
 
 
@@ -47,3 +52,34 @@ def three_programmes() -> pd.DataFrame:
 def illustrative_package() -> Package:
     """25 interventions for an imaginary country, in dollars and DALYs averted. We invented every figure."""
     return read_package(PACKAGE)
+
+
+def strategy_draws(n: int = 2000, seed: int = 1) -> Draws:
+    """Illustrative draws for four ways to treat one condition: dollars and QALYs per patient, over usual care."""
+    return generate_draws(read_options(STRATEGIES), n, seed=seed, correlation=0.2)
+
+
+def programme_draws(n: int = 200, seed: int = 1) -> Draws:
+    """Illustrative draws around the ten programmes. Standard errors are 20% of each cost and 30% of each effect."""
+    means = ten_programmes()
+    estimates = means.assign(cost_se=0.2 * means.cost, effect_se=0.3 * means.effect)
+    return generate_draws(estimates, n, seed=seed, correlation=0.2, shared=0.3)
+
+
+# Illustrative values, and their probabilities, for the example of Chalabi and Dowie, which gives none.
+THREE_COSTS: dict[str, dict[float, float]] = {
+    "Screening": {60_000: 0.25, 80_000: 0.5, 120_000: 0.25},
+    "Counselling": {90_000: 0.3, 100_000: 0.5, 140_000: 0.2},
+    "Surgery": {100_000: 0.2, 150_000: 0.5, 220_000: 0.3},
+}
+THREE_EFFECTS = {
+    "Screening": {1.5: 0.2, 3.0: 0.6, 4.0: 0.2},
+    "Counselling": {2.0: 0.3, 3.2: 0.4, 4.0: 0.3},
+    "Surgery": {2.0: 0.3, 5.0: 0.4, 9.0: 0.3},
+}
+THREE_BUDGETS: dict[float, float] = {150_000: 0.25, 250_000: 0.5, 350_000: 0.25}
+
+
+def three_interventions() -> Draws:
+    """All 2,187 chance events of three illustrative interventions and an uncertain budget."""
+    return chance_events(THREE_COSTS, THREE_EFFECTS, THREE_BUDGETS)

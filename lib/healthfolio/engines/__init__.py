@@ -1,1 +1,1 @@
-"""Two engines that know no health economics: a checked solver, and cost-effect frontiers."""
+"""Engines that know no health economics: a checked solver, cost-effect frontiers, and batches of knapsacks."""

@@ -60,6 +60,15 @@ def _reduced_costs(programme: Programme, duals: Vector) -> Vector:
     return np.where(np.abs(reduced) > _ZERO_PRICE * terms, reduced, 0.0)
 
 
+def is_unique(programme: Programme, solution: Solution) -> bool:
+    """True if every variable is held either by its own price or by a priced row, so there is no tie to break."""
+    assert solution.duals is not None
+    return bool(
+        (programme.free & (_reduced_costs(programme, solution.duals) == 0)).sum()
+        <= (solution.duals > 0).sum()
+    )
+
+
 def optimal_face(programme: Programme, x: Vector, duals: Vector) -> Programme:
     """The programme whose feasible points are all the optimal points of this one.
 

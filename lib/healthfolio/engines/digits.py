@@ -33,7 +33,8 @@ def in_whole_numbers(programme: Programme, exact: set[int], base: float) -> Prog
             if _is_wide(row):
                 result, rewritten[number] = _with_sum(result, row, limit, noise, base), True
             least = np.where(row > 0, programme.lower, programme.upper) @ (row - whole)
-            result = _with_sum(result, whole, limit - least, noise, base)
+            if whole.clip(0).sum() > limit - least:
+                result = _with_sum(result, whole, limit - least, noise, base)
         elif number in exact:
             result, rewritten[number] = _with_sum(result, row, limit, noise, base), True
         elif row.any():

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from healthfolio.engines.continuous import optimal_face, solve_continuous
+from healthfolio.engines.continuous import is_unique, optimal_face, solve_continuous
 from healthfolio.engines.integer import narrow, solve_integer
 from healthfolio.engines.programme import Programme, Solution, Vector, tie_margin, total
 from healthfolio.errors import SolverError
@@ -28,6 +28,8 @@ def solve(programme: Programme, *, cheapest: Vector | None = None, time_limit: f
     target = total(programme.objective, solution.x) - tie_margin(programme.objective, solution.x)
     if programme.is_integer:
         tied = _cheapest_integer(programme, solution.x, target, cheapest, deadline)
+    elif is_unique(programme, solution):
+        tied = solution
     else:
         assert solution.duals is not None
         tied = solve_continuous(

@@ -17,7 +17,7 @@ from healthfolio.multiyear.treatments import cost_columns, years_of
 from healthfolio.progress import progress
 from healthfolio.tables.cells import checked_count, checked_list, checked_number
 from healthfolio.tables.options import Options
-from healthfolio.units import Units, count, tidy
+from healthfolio.units import Units, count, difference, tidy
 
 BUDGET_RULES = ("total", "equal", "front_loaded")
 
@@ -76,6 +76,10 @@ def with_schedule(problem: Problem, limits: Iterable[float], *, carry_forward: b
     With ``carry_forward``, money that a year leaves unspent is added to the next, without interest.
     Nothing can be borrowed from a later year.
     """
+    if isinstance(limits, pd.Series) and not limits.index.is_monotonic_increasing:
+        raise InputError("The schedule's index is out of order. Sort it by year.")
+    if not isinstance(carry_forward, bool | np.bool_):
+        raise InputError(f"carry_forward must be True or False, not {carry_forward!r}.")
     limits = checked_list(limits, "A schedule")
     amounts = [
         checked_number(limit, f"The limit for year {year}") for year, limit in enumerate(limits, start=1)
@@ -105,9 +109,9 @@ def with_budget_rule(
         raise InputError(
             f"There is no budget rule {rule!r}. {suggest(str(rule), BUDGET_RULES, 'budget rules')}"
         )
+    years = years_of(model_of(problem).options)
     if rule == "total":
         return problem.add(Budget(budget))
-    years = years_of(model_of(problem).options)
     funded = years if rule == "equal" else checked_count(front_years, "front_years", 1)
     if funded > years:
         raise InputError(
@@ -133,7 +137,8 @@ def yearly_accounts(problem: Problem, *, prices: bool = True) -> pd.DataFrame:
     if best is None:
         raise explain(model)
     x, years = model.point(best), years_of(model.options)
-    spent = np.array([tidy(math.fsum(model.variables.column(name) * x)) for name in cost_columns(years)])
+    terms = [model.variables.column(name) * x for name in cost_columns(years)]
+    spent = np.array([difference(math.fsum(t.clip(0)), -math.fsum(t.clip(None, 0))) for t in terms])
     rules = [rule for rule in model.rules if isinstance(rule, Budget | YearlyBudget)]
     yearly = [rule for rule in rules if isinstance(rule, YearlyBudget)]
     if len(rules) == 1 and not yearly:
@@ -150,7 +155,7 @@ def yearly_accounts(problem: Problem, *, prices: bool = True) -> pd.DataFrame:
     else:
         raise InputError("Yearly accounts need a problem with exactly one budget rule or schedule.")
     left = totals - (spent.cumsum() if carried else spent)
-    left[np.abs(left) <= 1e-12 * (np.abs(totals) + np.abs(model.variables.cost) @ x)] = 0
+    left[np.abs(left) <= 1e-11 * (np.abs(totals) + np.abs(terms).sum())] = 0
     table = pd.DataFrame(
         {
             "limit": np.diff(totals, prepend=0) if carried else totals,

@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from healthfolio.core.problem import Problem
+from healthfolio.core.problem import Problem, model_of
 from healthfolio.core.rules import Rule
 from healthfolio.core.variables import Rows, Variables
 from healthfolio.engines.programme import Indices
 from healthfolio.errors import InputError, suggest
-from healthfolio.multiyear.treatments import populations_of
+from healthfolio.multiyear.treatments import GROUP, populations_of
 from healthfolio.progress import progress
-from healthfolio.tables.cells import category, to_text
+from healthfolio.tables.cells import category, checked_list, to_text
 from healthfolio.tables.options import Options
 from healthfolio.units import Units, difference, listing
 
@@ -102,8 +102,10 @@ def equity_losses(problem: Problem, rules: Iterable[Rule]) -> pd.DataFrame:
     ``alone`` is the loss from adding just that rule. ``last`` is the loss from adding it when all the others
     are in place. The final row, ``All together``, has the loss from the whole set in both columns.
     """
-    given = list(dict.fromkeys(rules))
-    constrained = problem.add(*given)
+    rules = checked_list(rules, "rules")
+    model_of(problem)
+    constrained = problem.add(*rules)
+    given = list({constrained.describe(rule): rule for rule in rules}.values())  # however each was spelt
     free, bound = problem.solve().effect, constrained.solve().effect
     records = [
         (
@@ -133,4 +135,4 @@ def _known(rule: Rule, name: str, known: list[str], noun: str, where: str = "") 
 
 
 def _members(options: Options, programme: str, population: str) -> Indices:
-    return options.groups("group").get(f"{programme} / {population}", np.zeros(0, dtype=np.intp))
+    return options.groups(GROUP).get(f"{programme} / {population}", np.zeros(0, dtype=np.intp))

@@ -19,6 +19,7 @@ from healthfolio.tables.source import file_of
 from healthfolio.units import Units, tidy
 
 LABELS = ["programme", "population", "treatment"]
+GROUP = "programme / population"
 
 
 @dataclass(frozen=True)
@@ -95,26 +96,28 @@ def treatment_problem(
         raise InputError(f"{file_of(table)} has only current care: every cost and effect is zero.")
     options = table.assign(
         name=joined(table[LABELS]),
-        group=joined(table[LABELS[:2]]),
+        **{GROUP: joined(table[LABELS[:2]])},
         cost=[tidy(math.fsum(row), np.abs(row).sum()) for row in costs],
     )[~is_current_care.to_numpy()]
     # As text, because pandas copies attrs on every operation. It keeps populations that have no option.
     options.attrs["populations"] = json.dumps(table[LABELS[:2]].drop_duplicates().to_numpy().tolist())
     problem = Problem(options, divisible=True, currency=currency, effect_unit=effect_unit)
-    return problem.add(OneTreatment(1, per="group"))
+    return problem.add(OneTreatment(1, per=GROUP))
 
 
 def by_population(problem: Problem, allocation: Allocation) -> pd.DataFrame:
     """For each population: its ``cost``, its ``effect``, the share on ``current_care``, and in ``treatments``
     a mapping from each treatment that it gets to its share. The index is ``programme / population``."""
     options = model_of(problem).options
+    if not isinstance(allocation, Allocation) or set(allocation.shares.index) != set(options.names):
+        raise InputError("by_population() needs an allocation that came from this problem.")
     groups = pd.Index([" / ".join(pair) for pair in populations_of(options)], name="population")
     rows = options.frame.assign(share=allocation.shares[options.frame.name].to_numpy())
     rows = rows[rows.share > 0].assign(cost=lambda r: r.cost * r.share, effect=lambda r: r.effect * r.share)
-    table = rows.groupby("group")[["cost", "effect", "share"]].sum().reindex(groups, fill_value=0.0)
+    table = rows.groupby(GROUP)[["cost", "effect", "share"]].sum().reindex(groups, fill_value=0.0)
     table["current_care"] = (1 - table.pop("share")).round(12) + 0.0
     given: dict[str, dict[str, float]] = {group: {} for group in groups}
-    for group, treatment, share in zip(rows.group, rows.treatment, rows.share, strict=True):
+    for group, treatment, share in zip(rows[GROUP], rows.treatment, rows.share, strict=True):
         given[group][treatment] = share
     return table.assign(treatments=list(given.values()))
 

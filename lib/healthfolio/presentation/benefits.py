@@ -1,6 +1,5 @@
 """Tables and figures for a benefits package."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,8 +11,6 @@ from healthfolio.benefits.plan import Plan
 from healthfolio.presentation.style import BLUE, GREY, INK, ORANGE, Chart, new_axes, styled, wrapped
 from healthfolio.presentation.tables import Table, Tables
 from healthfolio.units import Units, number, percent
-
-LUMP = 1000  # resources are priced by the thousand: of money, or of hours
 
 
 class PackageViews:
@@ -48,33 +45,25 @@ class PackageViews:
         """Staff time is shown in hours. The drug budget is the first row."""
         rows = []
         for position, row in enumerate(plan.resources.itertuples()):
-            per = 60 if position else 1
-            amount = (lambda x: f"{number(x / 60, 0)} hours") if position else self._units.price
             rows.append(
                 {
-                    "available": amount(row.limit),
-                    "used": min(1.0, 1.0 if row.binding else row.used / row.limit)
-                    if row.limit > 0
-                    else math.nan,
-                    "unit": amount(LUMP * per),
-                    "gain_from_one_more": row.price_above * LUMP * per,
-                    "loss_from_one_less": row.price_below * LUMP * per,
+                    "available": f"{number(row.limit / 60, 0)} hours"
+                    if position
+                    else self._units.price(row.limit),
+                    "used": _used(plan).iloc[position],
+                    "shadow_price": f"{number(row.price_above * (60 if position else 1))} per "
+                    + ("hour" if position else self._units.money(1)),
+                    "gain_from_10%_more": row.tenth_more,
                 }
             )
-        caption = f"Each resource, and the net {self._units.effect} at its margin."
+        caption = f"Each resource, and the net {self._units.effect} that more of it would add."
         return self._tables.table(pd.DataFrame(rows, plan.resources.index), caption, used="share")
 
     @staticmethod
     @styled()
     def use(plans: Mapping[str, Plan]) -> Chart:
         """How much of each resource one or two plans use."""
-        used = pd.DataFrame(
-            {
-                label: (plan.resources.used / plan.resources.limit.where(plan.resources.limit > 0))
-                for label, plan in plans.items()
-            }
-        )
-        used = used.round(9).fillna(0)
+        used = pd.DataFrame({label: _used(plan) for label, plan in plans.items()})
         axes = new_axes("How much of each resource is used", 1.5 + (0.14 + 0.17 * len(plans)) * len(used))
         for k, (label, colour) in enumerate(zip(used, (GREY, BLUE)[-len(plans) :], strict=True)):
             places = np.arange(len(used)) + (k - (len(plans) - 1) / 2) * 0.78 / len(plans)
@@ -99,3 +88,9 @@ class PackageViews:
         return Chart(
             axes, f"The share of each resource that is used ({' and '.join(plans)}). {'; '.join(facts)}."
         )
+
+
+def _used(plan: Plan) -> pd.Series:
+    """A resource of which there is none is fully used."""
+    resources = plan.resources
+    return (resources.used / resources.limit.where(resources.limit > 0)).fillna(0).mask(resources.binding, 1)

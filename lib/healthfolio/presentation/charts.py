@@ -189,8 +189,9 @@ class Charts:
         if len(values) > _MOST_BARS:
             interest = np.ptp(values, axis=1) if values.shape[1] > 1 else values.iloc[:, 0].abs()
             which = "differ most" if values.shape[1] > 1 else "are largest"
-            title += f" (the {_MOST_BARS} of {len(values):,} that {which})"
-            values = values.iloc[np.sort(np.argsort(-np.asarray(interest), kind="stable")[:_MOST_BARS])]
+            shown = min(_MOST_BARS, int((np.asarray(interest) > 1e-9).sum()) or _MOST_BARS)
+            title += f" (the {shown} of {len(values):,} that {which})"
+            values = values.iloc[np.sort(np.argsort(-np.asarray(interest), kind="stable")[:shown])]
         names = [wrapped(name) for name in values.index]
         series = values.shape[1]
         row_height = max(0.14 + 0.17 * series, 0.42 if any("\n" in name for name in names) else 0)

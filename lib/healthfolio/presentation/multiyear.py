@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from healthfolio.multiyear.path import BudgetPath
+from healthfolio.multiyear.treatments import GROUP
 from healthfolio.presentation.style import (
     BLUE,
     GREEN,
@@ -38,7 +39,7 @@ class TreatmentViews:
         self._units, self._options, self._tables = units, options, tables
 
     def treatments(self) -> Table:
-        frame = self._options.set_index("group").rename_axis("population")[
+        frame = self._options.set_index(GROUP).rename_axis("population")[
             ["treatment", "cost_1", "cost", "effect"]
         ]
         frame.columns = ["treatment", "cost_in_year_1", "cost_in_all_years", "effect"]
@@ -108,7 +109,7 @@ class TreatmentViews:
     @styled()
     def shares(self, paths: Mapping[str, BudgetPath], budget: float) -> Chart:
         """A strip for each population and budget rule, filled in proportion to each treatment's share."""
-        potential = self._options.groupby("group", sort=False).effect.max()
+        potential = self._options.groupby(GROUP, sort=False).effect.max()
         groups = potential.index[potential.rank(method="first", ascending=False) <= _MOST_POPULATIONS]
         title = "Who gets what as the budget grows"
         if len(groups) < len(potential):
@@ -119,7 +120,7 @@ class TreatmentViews:
             right = _right_edge(path, budget)
             x = np.append(path.curve.budget, right)
             for axes, group in zip(grid[:, column], groups, strict=True):
-                rows = self._options[self._options.group == group]
+                rows = self._options[self._options[GROUP] == group]
                 shares = path.shares[rows.name].to_numpy()
                 fills = _strip(axes, x, np.vstack([shares, shares[-1]]))
                 if column == len(paths) - 1:
@@ -135,11 +136,11 @@ class TreatmentViews:
                 axes.axvline(budget, color=INK, linewidth=1, linestyle=(0, (2, 2)))
                 axes.set_xlim(0, right)
                 if not column:
-                    axes.set_ylabel(wrapped(group, 22), rotation=0, ha="right", va="center", fontsize=9)
+                    axes.set_ylabel(wrapped(group, 26), rotation=0, ha="right", va="center", fontsize=9)
             grid[0, column].set_title(label, fontsize=10.5)
             self._budget_axis(grid[-1, column])
         figure.supxlabel(
-            "Each strip is a whole population. Grey is current care; the dotted line is the budget.",
+            "A strip is a population. Grey is current care; a dotted line marks the budget if in range.",
             fontsize=9.5,
         )
         return Chart(

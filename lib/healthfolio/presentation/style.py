@@ -13,6 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
@@ -22,6 +23,7 @@ from healthfolio.units import number
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 INK, GREY, PALE = "#222222", "#6B7280", "#D5D9DE"
 WIDTH, DPI = 7.0, 150
+_SIDES = ((7, 0), (-7, 0), (0, 7), (0, -7), (6, 6), (-6, 6), (6, -6), (-6, -6))
 
 _STYLE: dict[str, Any] = {
     "font.size": 10.5,
@@ -99,18 +101,30 @@ def brief(value: float, digits: int = 3) -> str:
 def wrapped(name: Any, width: int = 38) -> str:
     """At most two lines. The middle goes first, as long names tend to differ at their ends."""
     lines = textwrap.wrap(str(name), width)
+    if len(lines) > 1 and str(name).count(" / ") == 1:
+        half = width // 2 - 1
+        return " /\n".join(
+            p if len(p) <= width else f"{p[:half]}…{p[-half:]}" for p in str(name).split(" / ")
+        )
     if len(lines) > 2:
         lines = [lines[0], "… " + textwrap.wrap(" ".join(lines[1:])[::-1], width - 2)[0][::-1]]
     return "\n".join(lines)
 
 
-def place_labels(axes: Axes, labels: list[tuple[float, float, str, str]], points: Any = ()) -> None:
-    """Put each (x, y, text, colour) beside its point, on the first side where it covers nothing."""
+def place_labels(
+    axes: Axes, labels: list[tuple[float, float, str, str]], points: Any = (), *, fallback: bool = False
+) -> None:
+    """Put each (x, y, text, colour) beside its point, on the first side where it covers nothing.
+
+    A label that is given several points takes the first with room. One with no room anywhere is left out or,
+    with ``fallback``, put in a legend.
+    """
     axes.figure.canvas.draw()
     taken = [Bbox([spot - 7, spot + 7]) for spot in map(axes.transData.transform, points)]
     frame = axes.get_window_extent().padded(12)
+    waiting = dict.fromkeys((text, colour) for _, _, text, colour in labels)
     for x, y, text, colour in labels:
-        for dx, dy in ((7, 0), (-7, 0), (0, 7), (0, -7), (6, 6), (-6, 6), (6, -6), (-6, -6)):
+        for dx, dy in _SIDES if (text, colour) in waiting else ():
             note = axes.annotate(
                 text,
                 (x, y),
@@ -124,5 +138,9 @@ def place_labels(axes: Axes, labels: list[tuple[float, float, str, str]], points
             box = note.get_window_extent()
             if not box.count_overlaps(taken) and frame.contains(*box.p0) and frame.contains(*box.p1):
                 taken.append(box)
+                del waiting[text, colour]
                 break
             note.remove()
+    if waiting and fallback:
+        keys = [Line2D([], [], color=colour) for _, colour in waiting]
+        axes.figure.legend(keys, [f" {text}" for text, _ in waiting], loc="outside lower center", ncols=3)

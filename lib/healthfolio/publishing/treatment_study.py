@@ -2,7 +2,7 @@
 
 from healthfolio import datasets
 from healthfolio.errors import InputError
-from healthfolio.multiyear.treatments import LABELS, read_treatments, treatment_problem
+from healthfolio.multiyear.treatments import LABELS, cost_columns, read_treatments, treatment_problem
 from healthfolio.presentation.multiyear import TreatmentViews
 from healthfolio.publishing.study import BaseStudy, costs_and_effects
 from healthfolio.tables import columns
@@ -51,6 +51,9 @@ class TreatmentStudy(BaseStudy):
                 "follow Epstein and colleagues (2005), but their yearly inputs are not available, so we made up "
                 "plausible ones. They say nothing about these real treatments."
             )
+        used = (*LABELS, "effect", *cost_columns(self.years))
+        if unused := [column for column in self.table.columns if column not in used]:
+            source += f" **Columns that were not used:** {self.say.names(unused, 'column')}."
         programmes, populations = (
             self.table.programme.nunique(),
             len(self.table[LABELS[:2]].drop_duplicates()),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from difflib import get_close_matches
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,21 +17,21 @@ Value = TypeVar("Value")
 _MOST_FAULTS = 20
 
 
-def cells(frame: pd.DataFrame, column: str) -> list[Any]:
+def require(frame: pd.DataFrame, column: str) -> pd.Series:
     matches = [label for label in frame.columns if label == column]
     if not matches:
         hint = suggest(str(column), map(str, frame.columns), "columns")
         raise InputError(f"{header_of(frame)}: there is no column {column!r}. {hint}")
     if len(matches) > 1:
         raise InputError(f"{header_of(frame)}: more than one column is called {column!r}.")
-    return frame[column].tolist()
+    return frame[column]
 
 
 def numbers(
     frame: pd.DataFrame, column: str, *, least: float = -LARGEST, most: float = LARGEST
 ) -> NDArray[np.float64]:
-    given = cells(frame, column)
-    values = np.array(given, dtype=float) if frame[column].dtype in (float, int) else None
+    given = require(frame, column)
+    values = np.array(given, dtype=float) if given.dtype in (float, int) else None
     if values is None or not np.isfinite(values).all():
         values = np.array(_converted(frame, column, to_number, "a plain number, such as 1234.5"), dtype=float)
     outside = np.flatnonzero((values < least) | (values > most)).tolist()
@@ -47,6 +48,14 @@ def flags(frame: pd.DataFrame, column: str) -> NDArray[np.bool_]:
 
 def texts(frame: pd.DataFrame, column: str) -> list[str]:
     return _converted(frame, column, to_text, "text")
+
+
+def codes(frame: pd.DataFrame, column: str) -> tuple[NDArray[np.intp], pd.Index]:
+    """A long column of repeated labels, as each row's position among the labels, and the labels."""
+    positions, labels = pd.factorize(require(frame, column))
+    if (positions < 0).any() or any(isinstance(label, str) and is_blank(label) for label in labels.tolist()):
+        texts(frame, column)  # raises, naming the blank cells
+    return positions, pd.Index(list(labels) if isinstance(labels, pd.CategoricalIndex) else labels)
 
 
 def categories(frame: pd.DataFrame, column: str) -> list[str]:
@@ -131,11 +140,18 @@ def refuse(frame: pd.DataFrame, column: str, faults: Sequence[tuple[int, str]]) 
     raise InputError("\n".join(lines))
 
 
+def refuse_near_misses(place: str, given: Iterable[Any], absent: list[str], noun: str) -> None:
+    """Something optional that is misspelt would otherwise be taken as not there."""
+    for label in given:
+        if near := get_close_matches(category(label).replace(" ", "_"), absent, n=1, cutoff=0.8):
+            raise InputError(f"{place}: the {noun} {label!r} would not be read. Did you mean {near[0]!r}?")
+
+
 def _converted(
     frame: pd.DataFrame, column: str, convert: Callable[[Any], Value | None], kind: str
 ) -> list[Value]:
     values, faults = [], []
-    for position, cell in enumerate(cells(frame, column)):
+    for position, cell in enumerate(require(frame, column).tolist()):
         if is_blank(cell):
             faults.append((position, "the cell is blank"))
         elif (value := convert(cell)) is None:

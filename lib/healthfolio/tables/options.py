@@ -1,9 +1,10 @@
 """A table of options: reading one, and the checked form that the core works on."""
 
+import copy
 import math
 import re
 from collections.abc import Hashable, Iterable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -69,10 +70,18 @@ class Options:
         self._numbers: dict[str, NDArray[np.float64]] = {}
         self._groups: dict[str, dict[str, NDArray[np.intp]]] = {}
         self.cost, self.effect = self.numbers(cost), self.numbers(effect)
+        # A method may add options of its own, which no rule should count as things that were funded.
+        self.auxiliary = np.isin(self.names, list(self.frame.attrs.get("auxiliary", ())))
         self._refuse_totals()
 
     def __len__(self) -> int:
         return len(self.names)
+
+    def with_values(self, cost: NDArray[np.float64], effect: NDArray[np.float64]) -> Self:
+        """The same options, with other costs and effects."""
+        options = copy.copy(self)
+        options.cost, options.effect = cost, effect
+        return options
 
     def numbers(self, column: str) -> NDArray[np.float64]:
         if column not in self._numbers:

@@ -47,8 +47,12 @@ def read_table(
     sheet: str | None = None,
     text_columns: Collection[str] = (),
     may_be_empty: bool = False,
+    unnamed_first: str | None = None,
 ) -> pd.DataFrame:
-    """Read a header and the rows under it. Columns that hold only numbers become numbers."""
+    """Read a header and the rows under it. Columns that hold only numbers become numbers.
+
+    R writes row names under a blank heading. ``unnamed_first`` is what to call such a column.
+    """
     if not isinstance(path, str | PathLike):
         raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
     if not isinstance(sheet, str | None):
@@ -70,6 +74,8 @@ def read_table(
         raise InputError(f"{source}: there must be a row of column names, and at least one row under it.")
     (source.header_row, header), records = filled[0], filled[1:]
     source.rows = [number for number, _ in records]
+    if unnamed_first and is_blank(header[0]) and any(not is_blank(row[0]) for _, row in records):
+        header = [unnamed_first, *header[1:]]
     places = _header(source, header, records)
     frame = pd.DataFrame(
         {

@@ -1,0 +1,308 @@
+# %% [markdown]
+# # Which option is probably best?
+#
+# Suppose that you must choose one way to treat a condition, and that nobody knows exactly what each
+# would cost or achieve. Your analyst has run a *probabilistic sensitivity analysis*. It samples every
+# uncertain input many times and runs the model on each sample. Each run, or *draw*, is one way that
+# the world might be. In some draws one option wins, and in others another.
+#
+# Which should you choose: the option that wins most often, or the one that does best on average? They
+# need not be the same. This chapter, which follows Chalabi and Dowie, computes both and explains why
+# they differ. It has no budget. The two chapters after it bring the budget back.
+#
+# ## The data
+#
+# Each draw gives a cost and an effect for every option. They must be kept together, because an input
+# that is high in a draw is high for every option that depends on it. The alternatives are exactly
+# those listed, so doing nothing counts only if it has draws of its own.
+
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a long table of draws, or a wide one of costs
+effect_data: str | None = None  # with wide costs, the wide table of effects
+threshold: float = 50_000  # the value of one unit of health
+draw_column: str = "draw"  # the column of draws
+name_column: str = "option"  # the column of names
+cost_column: str = "cost"  # the column of costs
+effect_column: str = "effect"  # the column of effects
+currency: str = "$"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+sheet: str | None = None  # a workbook's sheet, if not the first
+
+# %% tags=["setup", "hide-input"]
+import numpy as np
+import pandas as pd
+from IPython.display import Markdown
+
+from healthfolio import datasets, uncertainty
+from healthfolio.notebook import DrawsStudy
+
+study = DrawsStudy(
+    data,
+    effect_data,
+    currency,
+    effect_unit,
+    sheet,
+    datasets.strategy_draws,
+    draw=draw_column,
+    option=name_column,
+    cost=cost_column,
+    effect=effect_column,
+)
+say, show, view, draws = study.say, study.show, study.view, study.draws
+
+# %% tags=["remove-input"]
+text = f"{study.introduction()} The threshold is {say.ratio(threshold)}."
+Markdown(
+    text
+    + (" This chapter ignores budgets." if draws.budget is not None else "")
+)
+
+# %%
+view.summary()
+
+# %% [markdown]
+# ## The model
+#
+# A ratio of cost to effect behaves badly under uncertainty: it is huge when the effect is near zero,
+# and its sign is ambiguous. So we value health at a threshold $\lambda$ and work with *net benefit*.
+# For option $i$ in draw $s$, with effect $e_{is}$ and cost $c_{is}$:
+#
+# $$
+# b_{is} = \lambda e_{is} - c_{is} \qquad \text{(NetBenefit)}
+# $$
+#
+# Write $p_s$ for the probability of draw $s$. There are two natural ways to score an option. Its
+# *acceptability* is the probability that it has the highest net benefit. Its *expected net benefit*
+# is its mean:
+#
+# $$
+# a_i = \sum_{s \,:\, i \text{ is best}} p_s,
+# \qquad
+# \bar b_i = \sum_s p_s \, b_{is}.
+# $$
+#
+# If several options tie in a draw, they share its probability, so the acceptabilities always sum to
+# 1. Both scores depend on the threshold, which is seldom known exactly, so we compute them over a
+# range.
+
+# %%
+thresholds = np.arange(101) / 50 * (threshold or 50_000)
+result = uncertainty.acceptability(draws, [*thresholds, threshold])
+
+# %% [markdown]
+# ## The solution
+#
+# The *cost-effectiveness plane* shows the draws themselves. Each option is a cloud, with a large dot
+# at its mean. As everywhere in this book, cost runs along the bottom, so higher and further left is
+# better.
+
+# %% tags=["remove-input"]
+named = list(
+    result.probability.max()
+    .sort_values(ascending=False, kind="stable")
+    .index
+)
+view.plane(named)
+
+# %%
+chance = result.probability.loc[threshold]
+expected = result.expected_net_benefit.loc[threshold]
+best, likeliest = (
+    result.frontier.option[threshold],
+    result.envelope.option[threshold],
+)
+
+# %% tags=["remove-input", "summary"]
+evpi = result.evpi[threshold]
+study.record(
+    probability_best=chance.to_dict(),
+    best_expected=best,
+    evpi=evpi,
+    most_likely=likeliest,
+    expected_net_benefit=expected.to_dict(),
+)
+text = (
+    f"At {say.ratio(threshold)}, **{say.name(best)}** has the highest expected net benefit. The probability "
+    f"that it is the best option is {say.percent(chance[best])}"
+)
+if chance[likeliest] > chance[best] + 1e-12:
+    text += f", although {say.name(likeliest)} is more likely to be, at {say.percent(chance[likeliest])}. "
+else:
+    text += ", and no other is more likely to be. "
+text += f"Perfect information would be worth **{say.money(round(evpi, 2))}**, on the scale of these draws."
+Markdown(
+    text + (" These figures are illustrative." if data is None else "")
+)
+
+# %% tags=["remove-input"]
+table = pd.DataFrame(
+    {"expected net benefit": expected, "probability of being best": chance}
+)
+table = table.sort_values(
+    "expected net benefit", ascending=False, kind="stable"
+)
+show.table(
+    table,
+    "The options at the threshold.",
+    **{
+        "expected net benefit": "price",
+        "probability of being best": "share",
+    },
+)
+
+# %% [markdown]
+# Plotted against the threshold, the acceptabilities form *acceptability curves*. At a threshold of
+# zero only cost matters, and as it rises effect matters more and more.  If there are more than six
+# options, those that never rise high are drawn in grey.
+
+# %%
+view.curves(result, threshold, named)
+
+# %% [markdown] tags=["example"]
+# With only two options the curves mirror each other, and it is usual to publish just the one for the
+# new treatment. It is the probability that the *difference* in net benefit is positive. Here is the
+# illustrative drug against usual care alone.
+
+# %% tags=["example"]
+two = datasets.strategy_draws().select(["Usual care", "Drug"])
+pairwise = uncertainty.acceptability(two, range(0, 100_001, 1_000))
+
+# %% tags=["remove-input", "example"]
+DrawsStudy(generator=datasets.strategy_draws).view.curves(
+    pairwise, 50_000, []
+)
+
+# %% [markdown]
+# ## What it means
+#
+# ### Two lines with one name
+#
+# The *envelope* follows the top of the curves: at each threshold, the option that is most likely to
+# be best. The *frontier* follows the option with the highest expected net benefit, and shows how
+# likely that one is to be best. Chalabi and Dowie call the first of these the frontier, but in common
+# use the word means the second. We keep both, under separate names.
+#
+# The frontier can never lie above the envelope. It can jump where the decision changes.
+
+# %%
+view.frontier(result, threshold)
+
+# %% tags=["remove-input"]
+apart = result.envelope.probability - result.frontier.probability
+if apart.max() > 1e-12:
+    at = threshold if apart[threshold] > 1e-12 else apart.idxmax()
+    bet, favourite = result.frontier.option[at], result.envelope.option[at]
+    lost = (
+        result.expected_net_benefit.loc[at, bet]
+        - result.expected_net_benefit.loc[at, favourite]
+    )
+    text = (
+        f"The lines part at {say.ratio(at)}, for example. There {say.name(favourite)} is the most likely to be "
+        f"best, but choosing it over {say.name(bet)} would lose {say.money(round(lost, 2))} in expectation."
+    )
+else:
+    text = "On these draws the two lines coincide at every threshold that we tried."
+Markdown(text)
+
+# %% [markdown]
+# The reason that they can part is that acceptability counts wins and ignores their size. An option
+# can win narrowly most of the time and lose heavily the rest. A health system makes many such
+# decisions, and gains the most in total by taking the highest expectation each time. So use expected
+# net benefit to choose, and the curves to describe how sure the choice is.
+
+# %% [markdown] tags=["example"]
+# A case small enough to check by hand makes the point. In two illustrative draws out of three, a safe
+# option beats a long shot by 1. In the third it loses by 8.
+
+# %% tags=["example"]
+bets = uncertainty.Draws.from_wide(
+    costs=pd.DataFrame({"Safe": [0, 0, 0], "Long shot": [0, 0, 0]}),
+    effects=pd.DataFrame({"Safe": [1, 1, 1], "Long shot": [0, 0, 9]}),
+)
+small = uncertainty.acceptability(bets, 1)
+
+# %% tags=["remove-input", "example"]
+Markdown(
+    f"The safe option is best with probability {say.percent(small.probability['Safe'][1])}, but its expected net "
+    f"benefit is {say.number(small.expected_net_benefit['Safe'][1])}, against "
+    f"{say.number(small.expected_net_benefit['Long shot'][1])} for the long shot."
+)
+
+# %% [markdown]
+# ### Is the doubt worth resolving?
+#
+# If we could learn which draw is true before choosing, we would always pick its winner. The gain from
+# that, over the best that we can do now, is the *expected value of perfect information*:
+#
+# $$
+# \text{EVPI} = \sum_s p_s \max_i b_{is} \;-\; \max_i \bar b_i .
+# $$
+#
+# It reflects both how often we would be wrong and how much it would matter. No study is perfect, so
+# it is a ceiling on what research could be worth. If the draws are per patient, multiply it by the
+# number of patients whom the decision will affect. It tends to peak at thresholds where the best
+# option changes.
+
+# %%
+view.evpi(result, threshold)
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **Acceptability depends on the rivals.** Add a near copy of the best option and the two split its
+#   wins, so that a third may seem the favourite. Expected net benefit is not disturbed by this.
+# - **The draws hold only the doubt that was modelled.** A wrong structure, or a bias in the trials,
+#   is missing from every draw alike.
+# - **The probabilities are themselves estimates.** With a thousand independent draws, one near a half
+#   can be out by about three percentage points. The mean of a very skewed option settles more slowly
+#   still.
+# - **The threshold stands in for the budget.** This says which option is best for one condition. It
+#   cannot say whether the winners for all conditions can be afforded together. For that we need a
+#   [portfolio in every draw](wait-and-see.ipynb).
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the four illustrative strategies and a threshold of \$50,000 per QALY.
+#
+# **1. Two options.** Compare the drug with usual care alone. Why does it look so much safer than it
+# did among all four?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+four, words = datasets.strategy_draws(), DrawsStudy().say
+among_four = uncertainty.acceptability(four, 50_000)
+paired = uncertainty.acceptability(
+    four.select(["Usual care", "Drug"]), 50_000
+)
+Markdown(
+    f"It beats usual care with probability {words.percent(paired.probability['Drug'][50_000])}, but beats all three "
+    f"rivals with probability {words.percent(among_four.probability['Drug'][50_000])}. Leaving out a good comparator "
+    "flatters any treatment."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. A copy.** Add a second brand of the drug, with identical draws. What happens to the envelope,
+# and to the frontier?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+long = four.to_long()
+copied = uncertainty.acceptability(
+    pd.concat([long, long[long.option == "Drug"].assign(option="Drug 2")]),
+    50_000,
+)
+Markdown(
+    f"The likeliest option changes from {among_four.envelope.option[50_000]} to {copied.envelope.option[50_000]}, "
+    f"though nothing has changed for any patient. The best in expectation is still {copied.frontier.option[50_000]}."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. Fund a trial?** The choice will govern 2,000 patients before it is reviewed. A trial would cost
+# \$5 million. Can it be ruled out?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+ceiling = 2_000 * among_four.evpi[50_000]
+Markdown(
+    f"Perfect information would be worth about {words.money(round(ceiling, -5))}, so the trial "
+    f"{'cannot' if ceiling > 5e6 else 'can'} be ruled out. Only a low ceiling settles the question. A real trial "
+    "removes only part of the doubt, and would need its own valuation."
+)

@@ -1,0 +1,333 @@
+# %% [markdown]
+# # Staying within budget, probably
+#
+# Suppose that you must commit to one portfolio now, before you know what it will cost, and that your
+# finance director will not accept an even chance of overspending. You could plan for the worst case,
+# but then most of the money would sit idle in most years. What you can promise is something in
+# between: to stay within the budget with a stated probability.
+#
+# That promise is a *chance constraint*. Chalabi and Dowie propose it as the way to decide under
+# uncertainty, and leave the computing to others. This chapter computes it, checks whether the promise
+# would hold on draws that played no part in the choice, and shows what each degree of caution costs
+# in health.
+#
+# ## The data
+#
+# As in the [last chapter](wait-and-see.ipynb), a draw gives a cost and an effect for every option,
+# and may have its own probability and its own budget.
+
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a long table of draws, or a wide one of costs
+effect_data: str | None = None  # with wide costs, the wide table of effects
+budget: float = 900_000  # unless each draw has its own
+confidence: float = 0.95  # the probability of staying within it
+divisible: bool = False  # whether options can be part funded
+threshold: float | None = None  # if given, maximise net benefit
+only_cost_effective: bool = False  # also rule out what fails the threshold
+method: str = "auto"  # auto, exact or cvar
+draw_column: str = "draw"  # the column of draws
+name_column: str = "option"  # the column of names
+cost_column: str = "cost"  # the column of costs
+effect_column: str = "effect"  # the column of effects
+currency: str = "$"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+sheet: str | None = None  # a workbook's sheet, if not the first
+
+# %% tags=["setup", "hide-input"]
+import pandas as pd
+from IPython.display import Markdown
+
+import healthfolio as hf
+from healthfolio import datasets, uncertainty
+from healthfolio.notebook import DrawsStudy
+
+study = DrawsStudy(
+    data,
+    effect_data,
+    currency,
+    effect_unit,
+    sheet,
+    draw=draw_column,
+    option=name_column,
+    cost=cost_column,
+    effect=effect_column,
+)
+say, show, view, draws = study.say, study.show, study.view, study.draws
+if draws.budget is not None:
+    budget = None
+
+# %% tags=["remove-input"]
+Markdown(study.introduction(budget))
+
+# %%
+view.summary()
+
+# %% [markdown]
+# ## The model
+#
+# We choose one share $x_i$ of each option for all draws. We maximise expected health, using each
+# option's mean effect $\bar e_i$, or expected net benefit if there is a threshold. The budget must
+# hold with a probability of at least $\delta$, the *confidence*:
+#
+# $$
+# \begin{aligned}
+# \text{maximise}\quad & \sum_i \bar e_i x_i \\
+# \text{subject to}\quad & P\Big(\sum_i c_i x_i \le B\Big) \ge \delta && \text{(Budget)}
+# \end{aligned}
+# $$
+#
+# Any other rules apply as before, to the mean costs and effects. A solver cannot work with a
+# probability, so we must turn it into something linear. There are three ways.
+#
+# **If only the budget is uncertain,** replace it by the largest amount $b$ for which
+# $P(B \ge b) \ge \delta$, and solve as in Part I. For a continuous distribution that is its quantile
+# at $1 - \delta$, as the paper says. For a discrete one, the usual quantile can be a step too low.
+#
+# **If costs are uncertain,** give each draw $s$ a switch $y_s$ that excuses it from the budget, and
+# limit the total probability $p_s$ of the excused draws:
+#
+# $$
+# \begin{aligned}
+# \sum_i c_{is} x_i &\le B_s + M_s y_s \\
+# \sum_s p_s y_s &\le 1 - \delta, \quad y_s \in \{0, 1\}.
+# \end{aligned}
+# $$
+#
+# Here $M_s$ is large enough that an excused draw restricts nothing. This is exact on the draws, but a
+# needlessly large $M_s$ makes the search very slow. The package tightens each one, using the fact
+# that most of the other draws must be within budget.
+#
+# **If there are too many draws or options for that,** limit the *mean* overspend in the worst tail of
+# draws to zero. That mean is the *conditional value at risk*, or CVaR, and a limit on it needs no
+# switches. With a tail of $1 - \delta$ it is safe but too cautious, so the package widens the tail
+# until the draws only just meet the confidence. The answer keeps the promise on the draws, but is not
+# proved to be the best.
+#
+# ## The solution
+
+# %%
+problem = study.problem(budget, divisible, threshold, only_cost_effective)
+prudent = uncertainty.chance_constrained(
+    problem, draws, confidence=confidence, method=method
+)
+allocation = prudent.allocation
+
+# %% tags=["remove-input"]
+how = {
+    "unconstrained": "Even the portfolio that would be chosen with no budget is safe enough, so the constraint does not bind.",
+    "quantile": "The costs are the same in every draw, so we used the budget's quantile.",
+    "exact": "We used the exact model, on all the draws.",
+    "cvar": "We used the CVaR form, on all the draws.",
+}
+Markdown(how[prudent.method])
+
+# %%
+show.allocation(allocation)
+
+# %% [markdown]
+# ## What it means
+#
+# ### Will the promise hold?
+#
+# The solver has seen the draws, and has picked a portfolio that happens to suit them. So it will tend
+# to do a little worse on any others, much as a regression fits its own sample best. The more options
+# there are, and the fewer draws, the larger this optimism.
+#
+# The remedy is to test on draws that the solver has not seen. If the model that made the draws is at
+# hand, we ask it for more. If not, we *cross-validate*: choose on four fifths of the draws, test on
+# the other fifth, and repeat for each fifth. That yields five portfolios, none of which need be ours,
+# so it checks the method and not the answer.
+
+# %%
+check = None
+if study.generator:
+    fresh = study.generator(n=20_000, seed=2)
+    check = uncertainty.check_on_fresh_draws(
+        problem, fresh, allocation.shares
+    )
+elif draws.equally_likely and len(draws) >= 20:
+    check = uncertainty.cross_validate(
+        problem, draws, confidence=confidence, method=method, time_limit=10
+    )
+
+# %% tags=["remove-input"]
+if check is None:
+    why = (
+        "There are too few draws to hold any back"
+        if draws.equally_likely
+        else "These draws have their own probabilities"
+    )
+    verdict = f"{why}, so we take them as the whole distribution and have made no further check."
+else:
+    subject = (
+        f"On {check.draws:,} fresh draws the portfolio"
+        if study.generator
+        else "In cross-validation, a check of the method and not of this portfolio, the choice"
+    )
+    verdict = (
+        f"{subject} stays within the budget with probability {say.percent(check.probability)} (95% interval "
+        f"{say.percent(check.low)} to {say.percent(check.high)}). "
+    )
+    if check.high < confidence:
+        verdict += "**That falls short of the confidence.** Use more draws, or ask for more confidence than you need."
+    elif check.low < confidence:
+        verdict += "The interval includes the confidence, so it neither confirms nor refutes the promise."
+    else:
+        verdict += "The whole interval is above the confidence."
+Markdown(verdict)
+
+# %% tags=["remove-input", "summary"]
+study.record(
+    allocation,
+    probability_within_budget=prudent.probability_within_budget,
+    method=prudent.method,
+    check=check
+    and vars(check)
+    | {"kind": "fresh draws" if study.generator else "cross-validation"},
+)
+text = (
+    f"To stay within the budget with a confidence of {say.percent(confidence)}, fund {say.portfolio(allocation)}. "
+    f"That is expected to cost {say.money(round(allocation.cost, 2))} and yield **{say.health(allocation.effect)}**"
+)
+text += (
+    ". "
+    if threshold is None
+    else f", a net benefit of {say.money(round(allocation.objective, 2))}. "
+)
+text += f"On the given draws it is within the budget with probability **{say.percent(prudent.probability_within_budget)}**. "
+if allocation.status != "optimal":
+    text += "It is feasible, but **not proved best**. "
+if check and check.high < confidence:
+    text += f"**On draws that it has not seen, expect only about {say.percent(check.probability)}.** "
+Markdown(text + ("These figures are illustrative." if data is None else ""))
+
+# %% [markdown]
+# ### The price of prudence
+#
+# More confidence means a wider margin between expected cost and the budget, and money held as a
+# margin buys no health. Solving at several levels shows the rate of exchange. With indivisible
+# options it moves in steps, and a portfolio may be safer than was asked simply because nothing fits
+# the remainder.
+
+# %%
+ladder = {confidence: prudent}
+for level in sorted({0.5, 0.7, 0.8, 0.9, 0.95, 0.99} - {confidence}):
+    try:
+        ladder[level] = uncertainty.chance_constrained(
+            problem, draws, confidence=level, method=method, time_limit=10
+        )
+    except hf.Infeasible:
+        break
+
+# %% tags=["remove-input"]
+table = pd.DataFrame(
+    [
+        (
+            r.probability_within_budget,
+            r.allocation.cost,
+            r.allocation.effect,
+            "yes" if r.allocation.status == "optimal" else "no",
+        )
+        for r in ladder.values()
+    ],
+    list(ladder),
+    ["achieved", "expected cost", "effect", "proved best"],
+).sort_index()
+view.prudence(table.effect, confidence)
+
+# %% tags=["remove-input"]
+rows = table.set_axis(
+    pd.Index(map(say.percent, table.index), name="confidence")
+)
+show.table(
+    rows,
+    "The portfolio at each level that can be met.",
+    achieved="share",
+    **{"expected cost": "price"},
+)
+
+# %% tags=["remove-input"]
+lowest = table.index[0]
+given_up = round(table.effect[lowest] - allocation.effect, 8)
+if given_up > 0:
+    text = f"Raising the confidence from {say.percent(lowest)} to {say.percent(confidence)} gives up {say.health(given_up)} in expectation."
+else:
+    text = "No lower confidence in the table yields more health than the chosen one."
+Markdown(text)
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **It counts overspends and ignores their size.** A draw that is over by a trifle and one that is
+#   over by half the budget are excused alike. Use `uncertainty.assess` to see how bad the excused
+#   draws are.
+# - **High confidence rests on very few draws.** At 99% with 200 draws, two of them set the margin. A
+#   confidence of 100% means only that no draw so far has broken the budget.
+# - **The margin is treated as wasted.** In practice a manager watches spending through the year, and
+#   releases a reserve or cuts back. Being able to adjust is worth more than this model allows.
+# - **Prudence is cheaper when it is pooled.** Ten departments that each hold a margin tie up more
+#   than one reserve would need, unless their costs all rise together. The health lost here is partly
+#   a price of making a small budget bear its own risk.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the illustrative ten programmes, a budget of \$900,000 and a confidence of 95%, unless
+# they say otherwise.
+#
+# **1. An uncertain budget.** Costs are known, but the budget is normal, with the same mean and a
+# standard deviation of \$60,000. What can be spent, and on what?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+from scipy import stats
+
+known, words = hf.Problem(datasets.ten_programmes()), DrawsStudy().say
+forecast = stats.norm(900_000, 60_000)
+safe = uncertainty.chance_constrained(
+    known, confidence=0.95, budget=forecast
+)
+Markdown(
+    f"Plan on {words.money(round(uncertainty.budget_quantile(forecast, 0.95)))}. That funds "
+    f"{words.portfolio(safe.allocation)}, for {words.health(safe.allocation.effect)}."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. Too few draws.** Make the programmes divisible, and choose on 20 draws, then 200, then 2,000.
+# How well does each keep its promise on fresh draws?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+parts = hf.Problem(datasets.ten_programmes(), divisible=True).add(
+    hf.Budget(900_000)
+)
+unseen, lines = datasets.programme_draws(20_000, seed=2), []
+for n in (20, 200, 2_000):
+    chosen = uncertainty.chance_constrained(
+        parts, datasets.programme_draws(n), confidence=0.95
+    ).allocation
+    held = uncertainty.check_on_fresh_draws(parts, unseen, chosen.shares)
+    lines.append(f"- With {n:,} draws: {held.probability:.0%}.")
+Markdown(
+    "\n".join(
+        [
+            *lines,
+            "",
+            "Each meets 95% on its own draws. Only a large sample makes that a reliable guide.",
+        ]
+    )
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. What does the shortcut lose?** For the divisible programmes and 200 draws, compare the CVaR
+# form with the exact model.
+
+# %% tags=["exercise", "solution", "hide-cell"]
+both = [
+    uncertainty.chance_constrained(
+        parts, datasets.programme_draws(), confidence=0.95, method=m
+    )
+    for m in ("exact", "cvar")
+]
+Markdown(
+    f"The exact model yields {both[0].allocation.effect:.2f} QALYs and the CVaR form {both[1].allocation.effect:.2f}. "
+    "The difference is far smaller than the uncertainty in the effects, though nothing guarantees that in general."
+)

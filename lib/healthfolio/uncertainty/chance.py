@@ -1,0 +1,207 @@
+"""The best portfolio among those that stay within the budget with a chosen probability."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from healthfolio.core.allocation import Allocation
+from healthfolio.core.conflict import Infeasible, Relaxation, explain
+from healthfolio.core.model import Model, optimum
+from healthfolio.core.problem import Problem, model_of, proved
+from healthfolio.core.rules import Budget
+from healthfolio.engines import solver
+from healthfolio.engines.programme import Solution, Vector, total
+from healthfolio.errors import InputError, SolverError, suggest
+from healthfolio.tables.cells import checked_count, checked_list, checked_number
+from healthfolio.uncertainty.cvar import tuned_cvar
+from healthfolio.uncertainty.draws import Draws, as_draws, probabilities
+from healthfolio.uncertainty.exact import exact_programme, upper_quantile
+from healthfolio.uncertainty.scenarios import Scenarios
+from healthfolio.units import percent
+
+MOST_OPTIONS, MOST_DRAWS = 12, 250
+_METHODS = ("auto", "exact", "cvar")
+
+
+@dataclass(frozen=True, eq=False)
+class Prudent:
+    """A portfolio that stays within the budget with the chosen probability."""
+
+    allocation: Allocation
+    """Its totals are expectations. Its status is ``optimal`` only if it is proved best on these draws."""
+    probability_within_budget: float
+    """On the draws that chose it, so it flatters the portfolio."""
+    method: str
+    """``quantile``, ``exact`` or ``cvar``; or ``unconstrained`` if the best portfolio of all is safe enough."""
+
+
+def budget_quantile(budget: Any, confidence: float, probability: Any = None) -> float:
+    """The largest b for which the budget is at least b with probability ``confidence``.
+
+    ``budget`` is a frozen SciPy distribution, or a list of draws with an optional ``probability`` for each.
+    """
+    confidence = checked_confidence(confidence)
+    if not hasattr(budget, "ppf"):
+        values = _budget_draws(budget)
+        given = (
+            None
+            if probability is None
+            else np.array([checked_number(p, "A probability") for p in probability])
+        )
+        if given is not None and len(given) != len(values):
+            raise InputError(
+                f"There are {len(values):,} draws of the budget, but {len(given):,} probabilities."
+            )
+        return float(-upper_quantile(-values, probabilities(given, len(values), "The budget"), confidence))
+    # At a step of a discrete distribution, the value above the usual quantile still qualifies.
+    bound = float(budget.ppf(1 - confidence + (1e-12 if hasattr(budget, "pmf") else 0)))
+    if not math.isfinite(bound):
+        raise InputError("No amount is certain under this distribution of the budget. Lower the confidence.")
+    return bound
+
+
+def chance_constrained(
+    problem: Problem,
+    draws: Draws | pd.DataFrame | None = None,
+    *,
+    confidence: float,
+    budget: Any = None,
+    method: str = "auto",
+    time_limit: float = 60,
+    seed: int = 0,
+) -> Prudent:
+    """Maximise the expected objective, staying within the budget with probability ``confidence``.
+
+    The problem's other rules hold on expected costs and effects.
+
+    :param draws: of costs and effects. Without them, the problem's own are taken as certain.
+    :param budget: an uncertain budget, as for ``budget_quantile``, in place of the problem's or the draws'.
+        With uncertain costs, a list must have a value for each draw, and a distribution is sampled with ``seed``.
+    :param method: ``exact`` is a mixed integer programme. ``cvar`` is quicker, and meets the confidence on
+        the draws, but is not proved best. ``auto`` is exact up to 12 options and 250 draws.
+    :param time_limit: in seconds, for the exact method. Past it, the better of its answer and ``cvar``'s is given.
+    """
+    confidence, seconds = (
+        checked_confidence(confidence),
+        checked_number(time_limit, "The time limit", positive=True),
+    )
+    if method not in _METHODS:
+        raise InputError(f"There is no method {method!r}. {suggest(str(method), _METHODS, 'methods')}")
+    scenarios = Scenarios.of(problem, _certain(problem) if draws is None else as_draws(draws))
+    costs_vary = bool(np.ptp(scenarios.draws.cost, axis=0).any())
+    if budget is None and not np.isfinite(scenarios.budget).all():
+        raise InputError(
+            "There is no budget to stay within. Add a Budget, or give the draws or this call one."
+        )
+    if not costs_vary:
+        return _by_quantile(scenarios, budget, confidence)
+    if budget is not None:
+        scenarios = replace(
+            scenarios, draws=replace(scenarios.draws, budget=_paired(budget, len(scenarios.draws), seed))
+        )
+
+    model = scenarios.on_average()
+    free = proved(model)
+    if (chance := scenarios.chance_within(model.point(free))) >= confidence:
+        return Prudent(free, chance, "unconstrained")
+    small = len(model.options) <= MOST_OPTIONS and len(scenarios.draws) <= MOST_DRAWS
+    x = None
+    if method == "cvar" or (method == "auto" and not small):
+        x = tuned_cvar(scenarios, model, confidence)
+    if x is not None:
+        return Prudent(
+            replace(model.allocation(Solution("feasible", x, -math.inf)), gap=None),
+            scenarios.chance_within(x),
+            "cvar",
+        )
+    # Only the exact model can show that there is no answer, so it also follows a search that found none.
+    solution = _exactly(scenarios, model, confidence, seconds)
+    assert solution.x is not None
+    return Prudent(model.allocation(solution), scenarios.chance_within(solution.x), "exact")
+
+
+def checked_confidence(confidence: Any) -> float:
+    value = checked_number(confidence, "The confidence")
+    if not 0 < value <= 1:
+        hint = f" For {value:g}%, write {value / 100:g}." if 1 < value <= 100 else ""
+        raise InputError(
+            f"The confidence is a probability, above 0 and at most 1, and cannot be {value:g}.{hint}"
+        )
+    return value
+
+
+def _exactly(scenarios: Scenarios, model: Model, confidence: float, seconds: float) -> Solution:
+    size, programme = len(model.variables), exact_programme(scenarios, model, confidence)
+    solution = Solution("infeasible")
+    if programme is not None:
+        cost = np.pad(model.variables.cost, (0, len(programme.objective) - size))
+        solution = solver.solve(programme, cheapest=cost, time_limit=seconds)
+    if solution.status == "infeasible":
+        raise _out_of_reach(scenarios, model, confidence)
+    found = [] if solution.x is None else [solution.x[:size]]
+    if solution.status != "optimal" and (x := tuned_cvar(scenarios, model, confidence)) is not None:
+        found.append(x)
+    found = [x for x in found if scenarios.chance_within(x) >= confidence - 1e-9]
+    if not found:
+        raise SolverError(
+            "No portfolio that meets the confidence was found in the time allowed, though one may exist."
+        )
+    return replace(solution, x=max(found, key=lambda x: total(model.programme.objective, x)))
+
+
+def _by_quantile(scenarios: Scenarios, budget: Any, confidence: float) -> Prudent:
+    if budget is None:
+        bound = budget_quantile(scenarios.budget, confidence, scenarios.draws.probability)
+    else:
+        bound = budget_quantile(budget, confidence)
+    model = scenarios.on_average(bound)
+    best = proved(model)
+    if budget is None:
+        chance = scenarios.chance_within(model.point(best))
+    elif hasattr(budget, "ppf"):
+        chance = float(budget.sf(best.cost) + (budget.pmf(best.cost) if hasattr(budget, "pmf") else 0))
+    else:
+        chance = float(np.mean(_budget_draws(budget) >= best.cost))
+    return Prudent(best, round(chance, 12), "quantile")
+
+
+def _out_of_reach(scenarios: Scenarios, model: Model, confidence: float) -> Infeasible:
+    x = optimum(model.programme.maximising(-model.variables.cost))
+    if x is None:
+        return explain(model)
+    extra = float(upper_quantile(scenarios.overspend(x), scenarios.draws.probability, confidence))
+    chance, mean = scenarios.chance_within(x), float(scenarios.draws.mean(scenarios.budget))
+    advice = f"Adding {model.units.money(math.ceil(100 * extra) / 100)} to the budget would do"
+    advice += (
+        f", and so would a confidence of {percent(math.floor(1000 * chance) / 1000)}."
+        if chance >= 1e-3
+        else "."
+    )
+    description = f"Budget: stay within it with a probability of {percent(confidence)}, under the other rules"
+    return Infeasible([Relaxation(Budget(mean), description, advice, amount=mean + extra)])
+
+
+def _certain(problem: Problem) -> Draws:
+    options = model_of(problem).options
+    return Draws(pd.Index([1]), pd.Index(options.names), options.cost[None], options.effect[None], np.ones(1))
+
+
+def _budget_draws(budget: Any) -> Vector:
+    values = [
+        checked_number(value, "A draw of the budget") for value in checked_list(budget, "An uncertain budget")
+    ]
+    if not values:
+        raise InputError("An uncertain budget needs at least one draw.")
+    return np.array(values)
+
+
+def _paired(budget: Any, size: int, seed: int) -> Vector:
+    if hasattr(budget, "ppf"):
+        return np.asarray(budget.rvs(size=size, random_state=checked_count(seed, "The seed")), dtype=float)
+    values = _budget_draws(budget)
+    if len(values) != size:
+        raise InputError(f"There are {size:,} draws of costs, but {len(values):,} of the budget.")
+    return values

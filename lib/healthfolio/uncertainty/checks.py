@@ -1,0 +1,85 @@
+"""Does a prudent portfolio stay within the budget on draws that did not choose it?"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from healthfolio.core.conflict import Infeasible
+from healthfolio.core.problem import Problem
+from healthfolio.errors import InputError
+from healthfolio.progress import progress
+from healthfolio.tables.cells import checked_count
+from healthfolio.uncertainty.chance import chance_constrained
+from healthfolio.uncertainty.draws import Draws, as_draws
+from healthfolio.uncertainty.outcomes import assess
+
+
+@dataclass(frozen=True)
+class Check:
+    """The ``probability`` of staying within budget, and a 95% interval for it from ``low`` to ``high``."""
+
+    probability: float
+    low: float
+    high: float
+    draws: int
+
+
+def check_on_fresh_draws(
+    problem: Problem, fresh: Draws | pd.DataFrame, shares: Mapping[str, float] | pd.Series
+) -> Check:
+    """Check one portfolio on a new sample. The interval is Clopper and Pearson's."""
+    fresh = _sample(fresh)
+    return _check(int((assess(problem, fresh, shares).by_draw.overspend == 0).sum()), len(fresh))
+
+
+def cross_validate(
+    problem: Problem,
+    draws: Draws | pd.DataFrame,
+    *,
+    confidence: float,
+    folds: int = 5,
+    seed: int = 0,
+    **settings: Any,
+) -> Check:
+    """Check the method, and not any one portfolio: choose on most of the draws and test on the rest, in turn.
+
+    A fold on which no portfolio meets the confidence counts as failing. The folds share draws, so the
+    interval is approximate. ``method`` and ``time_limit`` are passed on to ``chance_constrained``.
+    """
+    draws, folds = _sample(draws), checked_count(folds, "folds", 2)
+    if folds > len(draws):
+        raise InputError(f"{len(draws):,} draws cannot be split into {folds} folds.")
+    if unknown := set(settings) - {"method", "time_limit"}:
+        raise InputError(f"cross_validate() has no setting {min(unknown)!r}.")
+    fold, within = np.random.default_rng(checked_count(seed, "The seed")).permutation(len(draws)) % folds, 0
+    for held_out in progress(range(folds), "Folds"):
+        try:
+            chosen = chance_constrained(
+                problem, draws.take(fold != held_out), confidence=confidence, **settings
+            )
+        except Infeasible:
+            continue
+        within += int(
+            (
+                assess(problem, draws.take(fold == held_out), chosen.allocation.shares).by_draw.overspend == 0
+            ).sum()
+        )
+    return _check(within, len(draws))
+
+
+def _sample(draws: Draws | pd.DataFrame) -> Draws:
+    sample = as_draws(draws)
+    if not sample.equally_likely:
+        raise InputError(
+            "These draws have their own probabilities, so they are not a sample that could be checked."
+        )
+    return sample
+
+
+def _check(within: int, size: int) -> Check:
+    interval = stats.binomtest(within, size).proportion_ci()
+    return Check(within / size, float(interval.low), float(interval.high), size)

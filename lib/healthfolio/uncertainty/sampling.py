@@ -1,0 +1,153 @@
+"""Make draws: at random from means and standard errors, or as every combination of a few values."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from healthfolio.engines.programme import Vector
+from healthfolio.errors import InputError
+from healthfolio.tables import columns
+from healthfolio.tables.cells import checked_count, checked_number, to_text
+from healthfolio.uncertainty.draws import Draws, probabilities
+
+_FAMILIES = ("gamma", "normal", "lognormal", "beta")
+_MOST_CELLS = 50_000_000
+
+
+def generate_draws(
+    estimates: pd.DataFrame, n: int, *, seed: int, correlation: Any = 0.0, shared: float = 0.0
+) -> Draws:
+    """``n`` draws with the given means and standard errors. The same seed gives the same draws.
+
+    :param estimates: ``name``, ``cost``, ``cost_se``, ``effect`` and ``effect_se``. The optional columns
+        ``cost_distribution`` and ``effect_distribution`` say gamma, normal, lognormal or beta; the defaults
+        are gamma for costs and normal for effects.
+    :param correlation: between each option's cost and its own effect. Or else a whole matrix, over all the
+        costs and then all the effects.
+    :param shared: between the costs of any two options, as when they all pay the same wages.
+
+    Correlations are those of the normal variables behind the draws (a Gaussian copula). For skewed
+    distributions the draws' own correlations are a little weaker.
+    """
+    names = columns.names(estimates, "name")
+    n, size = checked_count(n, "The number of draws", 1), len(names)
+    _refuse_too_many(n, size)
+    generator = np.random.default_rng(checked_count(seed, "The seed"))
+    normals = generator.standard_normal((n, 2 * size)) @ _root(_matrix(correlation, shared, size))
+    cost = _transformed(estimates, "cost", "gamma", normals[:, :size])
+    effect = _transformed(estimates, "effect", "normal", normals[:, size:])
+    return Draws(
+        pd.RangeIndex(1, n + 1, name="draw"), pd.Index(names, name="option"), cost, effect, np.full(n, 1 / n)
+    )
+
+
+def chance_events(
+    costs: Mapping[str, Mapping[float, float]],
+    effects: Mapping[str, Mapping[float, float]],
+    budget: Mapping[float, float] | None = None,
+) -> Draws:
+    """Every combination of independent quantities, with its exact probability.
+
+    Each quantity maps its possible values to their probabilities. ``costs`` and ``effects`` have one for
+    each option.
+    """
+    if not costs or set(costs) != set(effects):
+        raise InputError(
+            f"Costs are given for {sorted(costs)}, and effects for {sorted(effects)}. They must match."
+        )
+    quantities = {f"The cost of {name!r}": costs[name] for name in costs}
+    quantities |= {f"The effect of {name!r}": effects[name] for name in costs}
+    quantities |= {} if budget is None else {"The budget": budget}
+    shape = [len(quantity) for quantity in quantities.values()]
+    _refuse_too_many(math.prod(shape), len(costs))
+    values, probability = [], np.ones(math.prod(shape))
+    for (what, quantity), pick in zip(
+        quantities.items(), np.unravel_index(np.arange(len(probability)), shape), strict=True
+    ):
+        given = np.array([[checked_number(x, what) for x in pair] for pair in quantity.items()]).reshape(
+            -1, 2
+        )
+        probability *= probabilities(given[:, 1], len(given), what)[pick]
+        values.append(given[pick, 0])
+    table, size = np.column_stack(values), len(costs)
+    index, options = (
+        pd.RangeIndex(1, len(table) + 1, name="draw"),
+        pd.Index(map(to_text, costs), name="option"),
+    )
+    return Draws(
+        index,
+        options,
+        table[:, :size],
+        table[:, size : 2 * size],
+        probability,
+        None if budget is None else table[:, -1],
+    )
+
+
+def _refuse_too_many(draws: int, options: int) -> None:
+    if draws * options > _MOST_CELLS:
+        raise InputError(
+            f"{draws:,} draws of {options:,} options is too many. Their product may be {_MOST_CELLS:,}."
+        )
+
+
+def _matrix(correlation: Any, shared: float, size: int) -> Vector:
+    shared = checked_number(shared, "shared")
+    if np.ndim(correlation) == 0:
+        within, eye = checked_number(correlation, "The correlation"), np.eye(size)
+        costs = shared + (1 - shared) * eye
+        # An effect is tied to its own cost alone, and to everything else only through that.
+        return np.block(
+            [[costs, within * costs], [within * costs, within**2 * costs + (1 - within**2) * eye]]
+        )
+    matrix = np.asarray(correlation, dtype=float)
+    if (
+        shared
+        or matrix.shape != (2 * size, 2 * size)
+        or not np.allclose(matrix, matrix.T)
+        or not np.allclose(matrix.diagonal(), 1)
+    ):
+        raise InputError(
+            f"A correlation matrix must be symmetric and {2 * size} square, with ones on its diagonal and no 'shared'."
+        )
+    return matrix
+
+
+def _root(matrix: Vector) -> Vector:
+    """The symmetric square root. It is unique, so a seed gives the same draws on any machine."""
+    values, vectors = np.linalg.eigh(matrix)
+    if values.min() < -1e-9:
+        raise InputError(
+            "No quantities can have these correlations. Each must be from -1 to 1, and consistent with the rest."
+        )
+    return vectors * np.sqrt(values.clip(0)) @ vectors.T
+
+
+def _transformed(estimates: pd.DataFrame, column: str, usual: str, normals: Vector) -> Vector:
+    means, errors = columns.numbers(estimates, column), columns.numbers(estimates, f"{column}_se", least=0)
+    families = [usual] * len(means)
+    if f"{column}_distribution" in estimates:
+        families = columns.references(estimates, f"{column}_distribution", _FAMILIES, "distributions")
+    result = np.empty_like(normals)
+    for i, (mean, error, family, z) in enumerate(zip(means, errors, families, normals.T, strict=True)):
+        if family == "normal" or not error:
+            result[:, i] = mean + error * z
+        elif mean <= 0 or (family == "beta" and error**2 >= mean * (1 - mean)):
+            columns.refuse(
+                estimates,
+                column,
+                [(i, f"no {family} distribution has the mean {mean:g} and standard error {error:g}")],
+            )
+        elif family == "lognormal":
+            variance = math.log1p((error / mean) ** 2)
+            result[:, i] = mean * np.exp(math.sqrt(variance) * z - variance / 2)
+        elif family == "gamma":
+            result[:, i] = stats.gamma.ppf(stats.norm.cdf(z), (mean / error) ** 2, scale=error**2 / mean)
+        else:
+            weight = mean * (1 - mean) / error**2 - 1
+            result[:, i] = stats.beta.ppf(stats.norm.cdf(z), mean * weight, (1 - mean) * weight)
+    return result

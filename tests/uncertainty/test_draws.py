@@ -1,0 +1,125 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import healthfolio as hf
+from healthfolio import datasets
+from healthfolio.uncertainty import Draws, acceptability, chance_events, generate_draws, read_draws
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("\n1,a,1,1\n1,b,1,1\n2,a,1,1", "draw 2 lacks the option 'b'"),
+        ("\n1,a,1,1\n1,b,1,1\n2,a,1,1\n2,a,2,2", "row 5: draw 2 has the option 'a' a second time"),
+        ("\n1,a,1,1\n,a,1,1", "row 3, column 'draw': the cell is blank"),
+        ("\n1,a,x,1", "row 2, column 'cost'"),
+        (",probability\n1,a,1,1,0.5\n2,a,1,1,0.4", "sum to 0.9"),
+        (",probability\n1,a,1,1,1.5\n2,a,1,1,-0.5", "none can be negative"),
+        (",budget\n1,a,1,1,5\n1,b,1,1,6", "row 3, column 'budget': draw 1 has both 5 and 6"),
+        (",Probability\n1,a,1,1,1", "Did you mean 'probability'"),
+    ],
+)
+def test_bad_draws_are_named(tmp_path, text, message):
+    (tmp_path / "draws.csv").write_text("draw,option,cost,effect" + text)
+    with pytest.raises(hf.InputError, match=f"draws.csv.*{message}"):
+        read_draws(tmp_path / "draws.csv")
+
+
+def test_wide_tables_from_r_pair_columns_by_name(tmp_path):
+    (tmp_path / "c.csv").write_text('"","a","b"\n"1",1,2\n"2",3,4')
+    (tmp_path / "e.csv").write_text('"","b","a"\n"1",20,10\n"2",40,30')
+    draws = read_draws(tmp_path / "c.csv", tmp_path / "e.csv")
+    assert (list(draws.options), draws.effect.tolist()) == (["a", "b"], (10 * draws.cost).tolist())
+    for text, message in (
+        ("a\n1\n2", "no column 'b'"),
+        ("a,b\n1,2", "but 1 of effects"),
+        ("draw,a,b\n2,1,1\n1,1,1", "differs"),
+    ):
+        (tmp_path / "e.csv").write_text(text)
+        with pytest.raises(hf.InputError, match=message):
+            read_draws(tmp_path / "c.csv", tmp_path / "e.csv")
+
+
+def test_a_shuffled_long_table_keeps_each_draw_together():
+    events = datasets.three_interventions()
+    again = Draws.from_long(events.to_long().sample(frac=1, random_state=0)).select(events.options)
+    again = again.take(np.argsort(again.index))
+    for field in ("cost", "effect", "budget", "probability"):
+        np.testing.assert_allclose(getattr(again, field), getattr(events, field))
+
+
+@pytest.mark.parametrize("family", ["gamma", "normal", "lognormal", "beta"])
+def test_generated_draws_have_their_moments_and_correlations(family):
+    estimates = pd.DataFrame(
+        {
+            "name": ["a", "b"],
+            "cost": 0.3,
+            "cost_se": 0.1,
+            "effect": 2,
+            "effect_se": 1,
+            "cost_distribution": family,
+        }
+    )
+    draws = generate_draws(estimates, 20_000, seed=0, correlation=-0.5, shared=0.4)
+    assert (draws.cost.mean(), draws.cost.std(), draws.effect.std()) == pytest.approx((0.3, 0.1, 1), rel=0.02)
+    ranks = stats.spearmanr(np.c_[draws.cost, draws.effect]).statistic
+    assert ranks[0, 1:3] == pytest.approx(6 / np.pi * np.arcsin(np.array([0.4, -0.5]) / 2), abs=0.02)
+    np.testing.assert_array_equal(
+        generate_draws(estimates, 20_000, seed=0, correlation=-0.5, shared=0.4).cost, draws.cost
+    )
+
+
+@pytest.mark.parametrize(
+    ("change", "settings", "message"),
+    [
+        ({"cost": -1}, {}, "no gamma distribution"),
+        ({"effect_distribution": "beta"}, {}, "no beta distribution"),
+        ({"cost_distribution": "gama"}, {}, "Did you mean 'gamma'"),
+        ({}, {"correlation": 1.5}, "these correlations"),
+        ({}, {"correlation": np.eye(3)}, "2 square"),
+    ],
+)
+def test_impossible_distributions_are_refused(change, settings, message):
+    estimates = pd.DataFrame({"name": ["a"], "cost": 1, "cost_se": 1, "effect": 2, "effect_se": 1} | change)
+    with pytest.raises(hf.InputError, match=message):
+        generate_draws(estimates, 5, seed=0, **settings)
+
+
+def test_chance_events_multiply():
+    events = chance_events({"a": {1: 0.25, 2: 0.75}}, {"a": {5: 0.4, 6: 0.6}})
+    assert list(zip(events.cost[:, 0], events.effect[:, 0], events.probability.round(9), strict=True)) == [
+        (1, 5, 0.1), (1, 6, 0.15), (2, 5, 0.3), (2, 6, 0.45),
+    ]  # fmt: skip
+    with pytest.raises(hf.InputError, match=r"The cost of 'a'.*sum to 0\.5"):
+        chance_events({"a": {1: 0.5}}, {"a": {1: 1}})
+
+
+def test_acceptability_and_evpi_match_their_closed_forms_for_a_normal():
+    z = stats.norm.ppf((np.arange(20_000) + 0.5) / 20_000)
+    draws = Draws.from_wide(
+        pd.DataFrame({"old": 0 * z, "new": 30}), pd.DataFrame({"old": 0, "new": 4 + 2 * z})
+    )
+    result = acceptability(draws, 10)  # the gain in net benefit has mean 10 and standard deviation 20
+    assert result.probability.new[10] == pytest.approx(stats.norm.cdf(0.5), abs=1e-4)
+    assert result.evpi[10] == pytest.approx(20 * (stats.norm.pdf(0.5) - 0.5 * stats.norm.sf(0.5)), abs=1e-3)
+
+
+def test_ties_are_shared_and_the_envelope_is_not_the_frontier():
+    costs = pd.DataFrame({"a": [0.3, 0.3], "b": 0.1 + 0.2, "c": 0, "probability": [0.9, 0.1]})
+    result = acceptability(Draws.from_wide(costs, pd.DataFrame({"a": [1, 1], "b": 1, "c": [0, 100]})), 1)
+    assert list(result.probability.loc[1]) == pytest.approx([0.45, 0.45, 0.1])
+    assert (result.envelope.option[1], result.frontier.option[1], result.evpi[1]) == (
+        "a",
+        "c",
+        pytest.approx(0.63),
+    )
+
+
+def test_on_dampacks_draws_the_frontier_turns_at_its_published_icers(outside):
+    draws = read_draws(outside / "cdiff/psa_cdiff_cost.csv", outside / "cdiff/psa_cdiff_effectiveness.csv")
+    steps = pd.read_csv(outside / "cdiff/cdiff_icers.csv").query("Status == 'ND'")
+    icers = steps.ICER.dropna()
+    assert list(acceptability(draws, icers - 1).frontier.option) == list(steps.Strategy[:-1])
+    assert list(acceptability(draws, icers + 1).frontier.option) == list(steps.Strategy[1:])
