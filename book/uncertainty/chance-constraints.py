@@ -293,7 +293,7 @@ Markdown(
 
 # %% [markdown] tags=["exercise"]
 # **2. Too few draws.** Make the programmes divisible, and choose on 20 draws, then 200, then 2,000.
-# How well does each keep its promise on fresh draws?
+# Over five samples of each size, how well does each keep its promise on fresh draws?
 
 # %% tags=["exercise", "solution", "hide-cell"]
 parts = hf.Problem(datasets.ten_programmes(), divisible=True).add(
@@ -301,11 +301,19 @@ parts = hf.Problem(datasets.ten_programmes(), divisible=True).add(
 )
 unseen, lines = datasets.programme_draws(20_000, seed=2), []
 for n in (20, 200, 2_000):
-    chosen = uncertainty.chance_constrained(
-        parts, datasets.programme_draws(n), confidence=0.95
-    ).allocation
-    held = uncertainty.check_on_fresh_draws(parts, unseen, chosen.shares)
-    lines.append(f"- With {n:,} draws: {held.probability:.0%}.")
+    held = []
+    for seed in range(10, 15):
+        chosen = uncertainty.chance_constrained(
+            parts, datasets.programme_draws(n, seed), confidence=0.95
+        )
+        held.append(
+            uncertainty.check_on_fresh_draws(
+                parts, unseen, chosen.allocation.shares
+            ).probability
+        )
+    lines.append(
+        f"- With {n:,} draws: from {min(held):.0%} to {max(held):.0%}."
+    )
 Markdown(
     "\n".join(
         [

@@ -187,7 +187,7 @@ class TreatmentViews:
 
     def _budget_axis(self, axes: Axes) -> None:
         label_axis(axes.xaxis, "Budget", self._units.currency)
-        axes.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 2.5, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 2.5, 5, 10]))
 
     @staticmethod
     def _lump(price: float) -> float:

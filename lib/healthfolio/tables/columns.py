@@ -52,7 +52,7 @@ def texts(frame: pd.DataFrame, column: str) -> list[str]:
 
 def codes(frame: pd.DataFrame, column: str) -> tuple[NDArray[np.intp], pd.Index]:
     """A long column of repeated labels, as each row's position among the labels, and the labels."""
-    positions, labels = pd.factorize(require(frame, column))
+    positions, labels = pd.factorize(require(frame, column), size_hint=1024)
     if (positions < 0).any() or any(isinstance(label, str) and is_blank(label) for label in labels.tolist()):
         texts(frame, column)  # raises, naming the blank cells
     return positions, pd.Index(list(labels) if isinstance(labels, pd.CategoricalIndex) else labels)

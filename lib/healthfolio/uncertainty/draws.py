@@ -54,10 +54,13 @@ class Draws:
             )
         shape = len(index), len(options)
         cell = rows * shape[1] + places
-        if len(cell) != shape[0] * shape[1] or np.bincount(cell).max() > 1:
+        in_order = bool((cell[1:] > cell[:-1]).all())
+        if len(cell) != shape[0] * shape[1] or not (in_order or np.bincount(cell).max() == 1):
             raise _incomplete(table, rows, places, index, options)
 
         def grid(values: Vector) -> Vector:
+            if in_order:
+                return values.reshape(shape)
             result = np.empty(len(cell))
             result[cell] = values
             return result.reshape(shape)
@@ -144,7 +147,10 @@ class Draws:
                     f"The draws have no option {name!r}. {suggest(name, self.options, 'options')}"
                 )
         return replace(
-            self, options=self.options[places], cost=self.cost[:, places], effect=self.effect[:, places]
+            self,
+            options=self.options[places],
+            cost=self.cost.take(places, axis=1),
+            effect=self.effect.take(places, axis=1),
         )
 
     def take(self, rows: Any) -> Self:

@@ -12,6 +12,7 @@ from healthfolio.core.model import optimum
 from healthfolio.core.problem import Problem
 from healthfolio.core.rules import Threshold
 from healthfolio.engines import knapsack
+from healthfolio.engines.nearby import best_nearby
 from healthfolio.engines.programme import Mask, Vector
 from healthfolio.errors import InputError
 from healthfolio.progress import progress
@@ -109,7 +110,9 @@ def wait_and_see(problem: Problem, draws: Draws | pd.DataFrame, *, workers: int 
     index, variables = scenarios.draws.index, scenarios.variables
     totals = {"objective": scenarios.values, "cost": variables.cost, "effect": variables.effect}
     return WaitAndSee(
-        shares=pd.DataFrame(x[:, options.positions(options.index)], index, options.index, copy=False),
+        shares=pd.DataFrame(
+            x.take(options.positions(options.index), axis=1), index, options.index, copy=False
+        ),
         probability=pd.Series(scenarios.draws.probability, index, name="probability"),
         **{
             name: pd.Series(np.einsum("ij,ij->i", terms, x), index, name=name)
@@ -138,6 +141,8 @@ def _by_solver(scenarios: Scenarios) -> Vector:
     x = np.full(scenarios.variables.cost.shape, np.nan)
     for row in range(len(x)):
         model = scenarios.in_draw(row)
-        best = optimum(model.programme, cheapest=model.variables.cost)
+        best = best_nearby(model.programme, model.variables.cost) if model.variables.integer.all() else None
+        if best is None:
+            best = optimum(model.programme, cheapest=model.variables.cost)
         x[row] = np.nan if best is None else best
     return x
