@@ -135,6 +135,10 @@ Markdown(
 # ratio can rank the options, and we need the solver.
 
 # %%
+equal = multiyear.with_budget_rule(study.problem, "equal", budget)
+equal.describe(equal.rules[0])
+
+# %% tags=["remove-input"]
 names = {
     "total": "One total",
     "equal": "Equal",
@@ -332,10 +336,10 @@ view.accounts(labelled)
 # ### Carrying money forward
 #
 # A gentler rule lets a year pass on what it does not spend. The limit then applies to running totals,
-# $\sum_{s \le t} C_s \le \sum_{s \le t} B_s$ for each $t$. That can help when the tight years come
+# $C_1 + \dots + C_t \le B_1 + \dots + B_t$ for each $t$. That can help when the tight years come
 # late. It cannot help the first year, as there is nothing yet to carry.
 
-# %%
+# %% tags=["remove-input"]
 carried = pd.DataFrame(
     [
         [under(rule, carry).solve().effect for carry in (False, True)]

@@ -173,6 +173,8 @@ if as_published:
 # %%
 top = max(weights.values()) or 1
 spread = top / min((w for w in weights.values() if w), default=top)
+
+# %%
 by_strength = {}
 for power in [
     p for p in (0, 0.5, 1, 2, 4, 8) if p <= 1 or spread**p <= 1e4
@@ -207,10 +209,7 @@ Markdown(text)
 # weakest and the strongest that we tried.
 
 # %%
-compared = {
-    "Equal weights": benchmark,
-    "As given": allocation,
-}
+compared = {"Equal weights": benchmark, "As given": allocation}
 strongest = list(by_strength)[-1]
 if strongest != "1":
     compared[f"To the power {strongest}"] = by_strength[strongest]

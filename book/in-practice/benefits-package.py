@@ -208,7 +208,7 @@ Markdown(text)
 # then with no limit on staff at all. The second is the package that an analysis of money alone would
 # recommend.
 
-# %%
+# %% tags=["remove-input"]
 untimed = given.interventions.drop(
     columns=given.interventions.filter(regex="_minutes$").columns
 )

@@ -82,7 +82,7 @@ view.summary()
 # $$
 #
 # If several options tie in a draw, they share its probability, so the acceptabilities always sum to
-# 1. Both scores depend on the threshold, which is seldom known exactly, so we compute them over a
+# one. Both scores depend on the threshold, which is seldom known exactly, so we compute them over a
 # range.
 
 # %%
@@ -92,9 +92,9 @@ result = uncertainty.acceptability(draws, [*thresholds, threshold])
 # %% [markdown]
 # ## The solution
 #
-# The *cost-effectiveness plane* shows the draws themselves. Each option is a cloud, with a large dot
-# at its mean. As everywhere in this book, cost runs along the bottom, so higher and further left is
-# better.
+# The *cost-effectiveness plane* shows the draws themselves. Each option is a cloud, with a dot at its
+# mean, and up to six are named. As everywhere in this book, cost runs along the bottom, so higher and
+# further left is better.
 
 # %% tags=["remove-input"]
 named = list(
@@ -129,6 +129,14 @@ if chance[likeliest] > chance[best] + 1e-12:
     text += f", although {say.name(likeliest)} is more likely to be, at {say.percent(chance[likeliest])}. "
 else:
     text += ", and no other is more likely to be. "
+level = expected.index[
+    np.isclose(expected, expected[best], rtol=1e-12, atol=0)
+].drop(best)
+text += (
+    f"In expectation it is tied with {say.names(level)}. "
+    if len(level)
+    else ""
+)
 text += f"Perfect information would be worth **{say.money(round(evpi, 2))}**, on the scale of these draws."
 Markdown(
     text + (" These figures are illustrative." if data is None else "")
@@ -190,12 +198,20 @@ view.frontier(result, threshold)
 # %% tags=["remove-input"]
 apart = result.envelope.probability - result.frontier.probability
 if apart.max() > 1e-12:
-    at = threshold if apart[threshold] > 1e-12 else apart.idxmax()
-    bet, favourite = result.frontier.option[at], result.envelope.option[at]
-    lost = (
-        result.expected_net_benefit.loc[at, bet]
-        - result.expected_net_benefit.loc[at, favourite]
+    means = result.expected_net_benefit
+    regret = pd.Series(
+        {
+            x: means.loc[x].max() - means.loc[x, name]
+            for x, name in result.envelope.option.items()
+        }
     )
+    at = (
+        threshold
+        if apart[threshold] > 1e-12
+        else regret[apart > 1e-12].idxmax()
+    )
+    bet, favourite = result.frontier.option[at], result.envelope.option[at]
+    lost = regret[at]
     text = (
         f"The lines part at {say.ratio(at)}, for example. There {say.name(favourite)} is the most likely to be "
         f"best, but choosing it over {say.name(bet)} would lose {say.money(round(lost, 2))} in expectation."

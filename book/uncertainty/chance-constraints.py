@@ -13,8 +13,9 @@
 #
 # ## The data
 #
-# As in the [last chapter](wait-and-see.ipynb), a draw gives a cost and an effect for every option,
-# and may have its own probability and its own budget.
+# As in the [last chapter](wait-and-see.ipynb), the options can be funded together, and are measured
+# against doing nothing. A draw gives a cost and an effect for every option, and may have its own
+# probability and its own budget.
 
 # %% tags=["parameters", "hide-input"]
 data: str | None = None  # a long table of draws, or a wide one of costs
@@ -169,7 +170,7 @@ else:
         f"{say.percent(check.low)} to {say.percent(check.high)}). "
     )
     if check.high < confidence:
-        verdict += "**That falls short of the confidence.** Use more draws, or ask for more confidence than you need."
+        verdict += "**That falls short of the confidence.** More draws would narrow the shortfall."
     elif check.low < confidence:
         verdict += "The interval includes the confidence, so it neither confirms nor refutes the promise."
     else:
@@ -198,25 +199,26 @@ text += f"On the given draws it is within the budget with probability **{say.per
 if allocation.status != "optimal":
     text += "It is feasible, but **not proved best**. "
 if check and check.high < confidence:
-    text += f"**On draws that it has not seen, expect only about {say.percent(check.probability)}.** "
+    text += f"**On unseen draws, {'it' if study.generator else 'this method'} managed only {say.percent(check.low)} to {say.percent(check.high)}.** "
 Markdown(text + ("These figures are illustrative." if data is None else ""))
 
 # %% [markdown]
 # ### The price of prudence
 #
-# More confidence means a wider margin between expected cost and the budget, and money held as a
-# margin buys no health. Solving at several levels shows the rate of exchange. With indivisible
-# options it moves in steps, and a portfolio may be safer than was asked simply because nothing fits
-# the remainder.
+# More confidence rules out more portfolios. Usually it means a wider margin between expected cost and
+# the budget, and money held as a margin buys no health. Solving at several levels shows the rate of
+# exchange. With indivisible options it moves in steps, and a portfolio may be safer than was asked
+# simply because nothing fits the remainder.
 
-# %%
-ladder = {confidence: prudent}
+# %% tags=["remove-input"]
+ladder, out_of_reach = {confidence: prudent}, None
 for level in sorted({0.5, 0.7, 0.8, 0.9, 0.95, 0.99} - {confidence}):
     try:
         ladder[level] = uncertainty.chance_constrained(
             problem, draws, confidence=level, method=method, time_limit=10
         )
     except hf.Infeasible:
+        out_of_reach = level
         break
 
 # %% tags=["remove-input"]
@@ -233,7 +235,19 @@ table = pd.DataFrame(
     list(ladder),
     ["achieved", "expected cost", "effect", "proved best"],
 ).sort_index()
-view.prudence(table.effect, confidence)
+score = pd.Series(
+    {level: r.allocation.objective for level, r in ladder.items()}
+).sort_index()
+if threshold is not None:
+    table.insert(3, "net benefit", score)
+view.prudence(table.effect, confidence, f"Expected {effect_unit}")
+
+# %% tags=["remove-input"]
+if threshold is not None:
+    chart = view.prudence(
+        score, confidence, f"Expected net benefit ({currency})"
+    )
+None if threshold is None else chart
 
 # %% tags=["remove-input"]
 rows = table.set_axis(
@@ -243,16 +257,27 @@ show.table(
     rows,
     "The portfolio at each level that can be met.",
     achieved="share",
-    **{"expected cost": "price"},
+    **{"expected cost": "price", "net benefit": "price"},
 )
 
 # %% tags=["remove-input"]
 lowest = table.index[0]
-given_up = round(table.effect[lowest] - allocation.effect, 8)
+given_up = round(score[lowest] - allocation.objective, 8)
 if given_up > 0:
-    text = f"Raising the confidence from {say.percent(lowest)} to {say.percent(confidence)} gives up {say.health(given_up)} in expectation."
+    price = (
+        say.health(given_up)
+        if threshold is None
+        else f"{say.money(round(given_up, 2))} of net benefit"
+    )
+    text = f"Raising the confidence from {say.percent(lowest)} to {say.percent(confidence)} gives up {price} in expectation."
 else:
-    text = "No lower confidence in the table yields more health than the chosen one."
+    text = (
+        "No lower confidence in the table does better than the chosen one."
+    )
+if threshold is not None:
+    text += " Net benefit is what is maximised here, so health alone can move either way."
+if out_of_reach:
+    text += f" A confidence of {say.percent(out_of_reach)} or more cannot be met."
 Markdown(text)
 
 # %% [markdown]

@@ -12,8 +12,10 @@
 #
 # ## The data
 #
-# A draw gives a cost and an effect for every option, measured against doing nothing. Draws may have
-# probabilities of their own, and each may have its own budget.
+# A draw gives a cost and an effect for every option, measured against doing nothing. The options must
+# be ones that can be funded together, since their costs and effects are added up. To choose among
+# alternatives for the same patients, use the [last chapter](acceptability.ipynb), or add `hf.AtMost`.
+# Draws may have probabilities of their own, and each may have its own budget.
 
 # %% tags=["parameters", "hide-input"]
 data: str | None = None  # a long table of draws, or a wide one of costs
@@ -86,7 +88,6 @@ view.summary()
 
 # %%
 problem = study.problem(budget, divisible, threshold, only_cost_effective)
-problem
 
 # %% [markdown] tags=["example"]
 # ### A case that can be counted exactly
@@ -180,6 +181,9 @@ study.record(
 )
 
 
+among = ", among feasible draws" if waited.objective.isna().any() else ""
+
+
 def amount(value):
     return (
         say.health(value)
@@ -201,8 +205,8 @@ else:
 text += f"Choosing afresh in each draw would yield {amount(waited.mean_objective)} on average. "
 if waited.objective.isna().any():
     text += (
-        f"That leaves out {say.count(waited.objective.isna().sum(), 'draw')} with no feasible portfolio, which "
-        f"have a probability of {say.percent(waited.probability_infeasible)} in all. "
+        f"That leaves out {say.count(waited.objective.isna().sum(), 'draw')} with no feasible portfolio: "
+        f"a probability of {say.percent(waited.probability_infeasible)}. "
     )
 Markdown(text + ("These figures are illustrative." if data is None else ""))
 
@@ -212,7 +216,7 @@ marks = {"Mean of the optima": waited.mean_objective} | (
 )
 view.spread(
     waited.objective,
-    "The optimum varies from draw to draw",
+    f"The distribution of the optimum{among}",
     effect_unit if threshold is None else f"Net benefit ({currency})",
     marks,
 )
@@ -224,11 +228,11 @@ view.spread(
 #
 # An option's probability of being funded is the portfolio's counterpart of an
 # [acceptability curve](acceptability.ipynb). It needs no threshold, because the options compete for
-# the budget directly. Those near the top or the bottom are settled. Those in the middle are where
-# better evidence could change the decision.
+# the budget directly. Those near the top or the bottom seldom change sides, and those in the middle
+# often do. As with acceptability, this counts changes and does not weigh them.
 
-# %%
-view.funded(waited.probability_funded)
+# %% tags=["remove-input"]
+view.funded(waited.probability_funded, among)
 
 # %% [markdown]
 # It is tempting to fund whichever portfolio wins most often. But there are so many portfolios that
@@ -240,7 +244,7 @@ view.funded(waited.probability_funded)
 likeliest = waited.likeliest(5, exact=not divisible)
 
 # %% tags=["remove-input"]
-caption = "The portfolios most likely to be optimal."
+caption = f"The portfolios most likely to be optimal{among}."
 view.portfolios(
     likeliest,
     caption
@@ -261,7 +265,7 @@ answers = pd.DataFrame(
 )
 show.table(
     answers,
-    "Three ways to sum up, as shares funded.",
+    f"Three ways to sum up, as shares funded{among}.",
     **dict.fromkeys(answers, "share"),
 ).scrolling()
 
@@ -289,9 +293,9 @@ chart if fate is not None else None
 # ### Is the gap a value of information?
 #
 # With a single choice and no budget, the mean of the optima less the optimum on the means is the
-# expected value of perfect information. With a budget, that holds only if the expected-value
-# portfolio meets every rule in every draw, as it does when only the effects are uncertain and no rule
-# depends on them.
+# expected value of perfect information. With a budget, we can be sure of that only if the
+# expected-value portfolio meets every rule in every draw, as it does when only the effects are
+# uncertain and no rule depends on them.
 #
 # Otherwise the comparison is unfair. The wait-and-see portfolios are held to the rules in every draw,
 # while the expected-value one is allowed to break them. The gap can then be negative, which no value
@@ -300,6 +304,8 @@ chart if fate is not None else None
 # %% tags=["remove-input"]
 if fate is None:
     text = "Here there is no expected-value portfolio, so there is no gap to read."
+elif among:
+    text = "Some draws have no feasible portfolio, so the two figures cover different draws and their gap means nothing."
 else:
     gap = round(waited.mean_objective - averaged.objective, 8)
     text = f"Here the gap is {say.health(gap) if threshold is None else say.money(round(gap, 2))}. "
@@ -327,8 +333,8 @@ Markdown(text)
 # - **A high probability is not a large gain.** A small option may be funded almost always because it
 #   fits the leftover money, while adding very little.
 # - **Correlation matters more than it did.** Total cost varies far more if the options' costs rise
-#   together. Draws stitched together from separate studies treat them as independent, and so
-#   understate the risk.
+#   together. Draws stitched together from separate studies treat them as independent, and so miss
+#   that.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises

@@ -39,6 +39,7 @@ def test_the_chapter_has_the_books_shape(chapter):
     figures = [[o for o in cell.get("outputs", []) if "image/png" in o.get("data", {})] for cell in cells]
     assert max(map(len, figures)) == 1
     assert all(cell.metadata.mystnb.image.alt for cell, found in zip(cells, figures, strict=True) if found)
+    assert not re.search(r"(?m)^\d+\. ", prose), "a line that starts with a number turns into a list"
     # JupyterLab would typeset whatever lies between a bare dollar sign and the next.
     assert all(paragraph.count("$") == 1 for paragraph in prose.split("\n\n") if r"\$" in paragraph)
 

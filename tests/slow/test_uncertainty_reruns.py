@@ -89,3 +89,11 @@ def test_the_same_call_runs_on_a_dask_cluster(whole):
     pd.testing.assert_frame_equal(
         spread.shares, wait_and_see(problem, draws, workers=1).shares, check_exact=True
     )
+
+
+def test_probabilities_over_feasible_draws_say_so(rerun, own):
+    own["data"].write_text(DRAWS.replace("0.25,9", "0.25,-1"))
+    results, words = rerun("wait-and-see", **own)
+    assert (results["probability_infeasible"], results["mean_objective"]) == (0.25, 5)
+    assert "funded, among feasible draws" in words
+    assert "80% or more cannot be met" in rerun("chance-constraints", confidence=0.7, **own)[1]

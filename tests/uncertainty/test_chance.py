@@ -1,6 +1,7 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from scipy import stats
@@ -130,3 +131,18 @@ def test_cross_validation_tests_each_draw_on_a_choice_made_without_it():
 def test_bad_input_is_named(whole, settings, message):
     with pytest.raises(hf.InputError, match=message):
         chance_constrained(whole, **settings)
+
+
+def test_a_budget_that_could_be_misread_is_refused(whole):
+    assert budget_quantile(stats.poisson(100), 1) == 0
+    for budget, message in (
+        (stats.norm, "its parameters"),
+        (pd.Series({100: 0.01, 200: 0.99}), "like probabilities"),
+    ):
+        with pytest.raises(hf.InputError, match=message):
+            budget_quantile(budget, 0.95)
+    draws = datasets.programme_draws(5)
+    with pytest.raises(hf.InputError, match="must be drawn too"):
+        chance_constrained(whole, draws, confidence=0.9, budget=stats.norm(9e5, 1e5))
+    with pytest.raises(hf.InputError, match="no budget"):
+        check_on_fresh_draws(whole.without(*whole.rules), draws, {"A": 1})

@@ -18,6 +18,7 @@ from healthfolio.uncertainty import Draws, acceptability, chance_events, generat
         (",probability\n1,a,1,1,0.5\n2,a,1,1,0.4", "sum to 0.9"),
         (",probability\n1,a,1,1,1.5\n2,a,1,1,-0.5", "none can be negative"),
         (",budget\n1,a,1,1,5\n1,b,1,1,6", "row 3, column 'budget': draw 1 has both 5 and 6"),
+        (",weight\n1,a,1,1,1", "Did you mean 'probability'"),
         (",Probability\n1,a,1,1,1", "Did you mean 'probability'"),
     ],
 )
@@ -77,6 +78,8 @@ def test_generated_draws_have_their_moments_and_correlations(family):
         ({"cost": -1}, {}, "no gamma distribution"),
         ({"effect_distribution": "beta"}, {}, "no beta distribution"),
         ({"cost_distribution": "gama"}, {}, "Did you mean 'gamma'"),
+        ({"cost_dist": "normal"}, {}, "would not be read"),
+        ({}, {"correlation": [[1, 2], [1]]}, "2 square"),
         ({}, {"correlation": 1.5}, "these correlations"),
         ({}, {"correlation": np.eye(3)}, "2 square"),
     ],
@@ -123,3 +126,9 @@ def test_on_dampacks_draws_the_frontier_turns_at_its_published_icers(outside):
     icers = steps.ICER.dropna()
     assert list(acceptability(draws, icers - 1).frontier.option) == list(steps.Strategy[:-1])
     assert list(acceptability(draws, icers + 1).frontier.option) == list(steps.Strategy[1:])
+
+
+@pytest.mark.parametrize(("column", "values"), [("Draw", [7, 9]), ("sim", [1, 2, 3]), ("w", [0.4, 0.5, 0.1])])
+def test_a_wide_tables_bookkeeping_is_not_taken_for_an_option(column, values):
+    with pytest.raises(hf.InputError, match="does not look like an option"):
+        Draws.from_wide(pd.DataFrame({column: values, "a": 5}), pd.DataFrame({column: values, "a": 1}))

@@ -108,7 +108,7 @@ class Problem:
         """
         if not isinstance(shares, Mapping | pd.Series):
             raise InputError(
-                f"evaluate() takes names with their shares, as in {{'A': 1, 'B': 1}}, not {shares!r}."
+                f"Give names with their shares, as in {{'A': 1}} or allocation.shares, not {shares!r}."
             )
         return self._model.evaluate(dict(shares))
 

@@ -28,7 +28,7 @@ from healthfolio.uncertainty.draws import Draws
 from healthfolio.uncertainty.exact import upper_quantile
 from healthfolio.units import Units, count, listing, number, percent
 
-_COLOURS = (BLUE, ORANGE, GREEN, PINK, "#8C6D00", "#3A9AD0")
+_COLOURS = (BLUE, ORANGE, GREEN, PINK, "#8C6D00", INK)
 _LIGHT_BLUE = "#8FC1E0"
 _MOST_DOTS = 4_000
 _MOST_BARS = 20
@@ -69,6 +69,8 @@ class DrawViews:
             words.append(
                 ", ".join(funded) or "nothing" if brief else ". ".join([count(len(funded), "option"), *moves])
             )
+        if any(". " in text and ("More of" in text or "Less of" in text) for text in words):
+            caption += " Long lists are given against the first, whose options are in the next table."
         frame = pd.DataFrame({"probability": shares.index}, pd.Index(words, name="funded"))
         return self._tables.table(frame, caption, probability="share")
 
@@ -92,6 +94,7 @@ class DrawViews:
                 linewidth=0,
                 zorder=1 + (name in colours),
             )
+            axes.plot(cost, effect, "o", color=GREY, markersize=4, zorder=2.5)
             if name in colours:
                 axes.plot(cost, effect, "o", color=colour, markeredgecolor=INK, zorder=3, label=" ")
                 labels.append(name)
@@ -117,7 +120,7 @@ class DrawViews:
                 lead = curve - result.probability.drop(columns=name).max(axis=1).fillna(0)
                 places = [
                     *lead[lead > 0].nlargest(30).index[::3],
-                    *curve.sort_values(ascending=False).index[::4],
+                    *curve[curve > curve.max() / 2].sort_values(ascending=False).index[::2],
                 ]
                 labels += [(place, curve[place], wrapped(name, 22), colours[name]) for place in places]
         self._probability_axes(axes, threshold)
@@ -179,7 +182,7 @@ class DrawViews:
         middle = (values.max() + values.min()) / 2
         axes.hist(
             values,
-            np.linspace(middle - 1.001 * half, middle + 1.001 * half, 31).tolist(),
+            np.linspace(middle - 1.001 * half, middle + 1.001 * half, 32).tolist(),
             weights=weights,
             color=_LIGHT_BLUE,
             rwidth=0.92,
@@ -196,8 +199,8 @@ class DrawViews:
 
     @staticmethod
     @styled()
-    def funded(chances: pd.Series) -> Chart:
-        title = "The probability that each option is funded"
+    def funded(chances: pd.Series, among: str = "") -> Chart:
+        title = f"The probability that each option is funded{among}"
         if len(chances) > _MOST_BARS:
             title += f" (the {_MOST_BARS} of {len(chances):,} that are least settled)"
             chances = chances[(chances - 0.5).abs().nsmallest(_MOST_BARS).index]
@@ -219,8 +222,8 @@ class DrawViews:
         return Chart(axes, f"{title}. {'; '.join(f'{name}: {percent(p)}' for name, p in chances.items())}.")
 
     @styled()
-    def prudence(self, health: pd.Series, confidence: float) -> Chart:
-        """Expected health, indexed by confidence. Only the marked levels were solved."""
+    def prudence(self, health: pd.Series, confidence: float, label: str) -> Chart:
+        """An expected value, indexed by confidence. Only the marked levels were solved."""
         axes = new_axes("The price of prudence", 3.4)
         axes.plot(health, "o:", color=BLUE)
         axes.plot(
@@ -228,11 +231,11 @@ class DrawViews:
         )
         axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
         axes.set_xlabel("Confidence of staying within the budget")
-        label_axis(axes.yaxis, f"Expected {self._units.effect}")
+        label_axis(axes.yaxis, label)
         axes.grid(axis="y")
         axes.figure.legend(loc="outside lower center")
         facts = "; ".join(f"{percent(level)}: {number(value)}" for level, value in health.items())
-        return Chart(axes, f"Expected health against confidence. {facts}.")
+        return Chart(axes, f"{label} against confidence. {facts}.")
 
     def _colours(self, named: list[str]) -> dict[str, str]:
         chosen = set(list(dict.fromkeys([*named, *self._draws.options]))[: len(_COLOURS)])

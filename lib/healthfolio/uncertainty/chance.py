@@ -15,7 +15,7 @@ from healthfolio.core.rules import Budget
 from healthfolio.engines import solver
 from healthfolio.engines.programme import Solution, Vector, total
 from healthfolio.errors import InputError, SolverError, suggest
-from healthfolio.tables.cells import checked_count, checked_list, checked_number
+from healthfolio.tables.cells import checked_list, checked_number
 from healthfolio.uncertainty.cvar import tuned_cvar
 from healthfolio.uncertainty.draws import Draws, as_draws, probabilities
 from healthfolio.uncertainty.exact import exact_programme, upper_quantile
@@ -56,8 +56,11 @@ def budget_quantile(budget: Any, confidence: float, probability: Any = None) -> 
                 f"There are {len(values):,} draws of the budget, but {len(given):,} probabilities."
             )
         return float(-upper_quantile(-values, probabilities(given, len(values), "The budget"), confidence))
+    if not (hasattr(budget, "dist") or hasattr(budget, "xk")):
+        raise InputError("The budget's distribution needs its parameters, as in stats.norm(900_000, 60_000).")
     # At a step of a discrete distribution, the value above the usual quantile still qualifies.
-    bound = float(budget.ppf(1 - confidence + (1e-12 if hasattr(budget, "pmf") else 0)))
+    level = 1 - confidence + (1e-12 if hasattr(budget, "pmf") else 0)
+    bound = float(budget.support()[0] if confidence == 1 else budget.ppf(level))
     if not math.isfinite(bound):
         raise InputError("No amount is certain under this distribution of the budget. Lower the confidence.")
     return bound
@@ -71,7 +74,6 @@ def chance_constrained(
     budget: Any = None,
     method: str = "auto",
     time_limit: float = 60,
-    seed: int = 0,
 ) -> Prudent:
     """Maximise the expected objective, staying within the budget with probability ``confidence``.
 
@@ -79,7 +81,7 @@ def chance_constrained(
 
     :param draws: of costs and effects. Without them, the problem's own are taken as certain.
     :param budget: an uncertain budget, as for ``budget_quantile``, in place of the problem's or the draws'.
-        With uncertain costs, a list must have a value for each draw, and a distribution is sampled with ``seed``.
+        With uncertain costs, it must be a list with a value for each draw.
     :param method: ``exact`` is a mixed integer programme. ``cvar`` is quicker, and meets the confidence on
         the draws, but is not proved best. ``auto`` is exact up to 12 options and 250 draws.
     :param time_limit: in seconds, for the exact method. Past it, the better of its answer and ``cvar``'s is given.
@@ -92,15 +94,13 @@ def chance_constrained(
         raise InputError(f"There is no method {method!r}. {suggest(str(method), _METHODS, 'methods')}")
     scenarios = Scenarios.of(problem, _certain(problem) if draws is None else as_draws(draws))
     costs_vary = bool(np.ptp(scenarios.draws.cost, axis=0).any())
-    if budget is None and not np.isfinite(scenarios.budget).all():
-        raise InputError(
-            "There is no budget to stay within. Add a Budget, or give the draws or this call one."
-        )
+    if budget is None:
+        scenarios.require_budget()
     if not costs_vary:
         return _by_quantile(scenarios, budget, confidence)
     if budget is not None:
         scenarios = replace(
-            scenarios, draws=replace(scenarios.draws, budget=_paired(budget, len(scenarios.draws), seed))
+            scenarios, draws=replace(scenarios.draws, budget=_paired(budget, len(scenarios.draws)))
         )
 
     model = scenarios.on_average()
@@ -190,6 +190,10 @@ def _certain(problem: Problem) -> Draws:
 
 
 def _budget_draws(budget: Any) -> Vector:
+    if isinstance(budget, pd.Series) and budget.between(0, 1).all() and math.isclose(budget.sum(), 1):
+        raise InputError(
+            "These budgets look like probabilities. Give the amounts, and their probabilities apart."
+        )
     values = [
         checked_number(value, "A draw of the budget") for value in checked_list(budget, "An uncertain budget")
     ]
@@ -198,9 +202,12 @@ def _budget_draws(budget: Any) -> Vector:
     return np.array(values)
 
 
-def _paired(budget: Any, size: int, seed: int) -> Vector:
+def _paired(budget: Any, size: int) -> Vector:
     if hasattr(budget, "ppf"):
-        return np.asarray(budget.rvs(size=size, random_state=checked_count(seed, "The seed")), dtype=float)
+        raise InputError(
+            "With uncertain costs, the budget must be drawn too, with a value for each draw. For a large sample, "
+            "give budget=distribution.rvs(len(draws)). For a few exact values, use chance_events()."
+        )
     values = _budget_draws(budget)
     if len(values) != size:
         raise InputError(f"There are {size:,} draws of costs, but {len(values):,} of the budget.")

@@ -16,6 +16,7 @@ from healthfolio.tables.cells import checked_count
 from healthfolio.uncertainty.chance import chance_constrained
 from healthfolio.uncertainty.draws import Draws, as_draws
 from healthfolio.uncertainty.outcomes import assess
+from healthfolio.uncertainty.scenarios import Scenarios
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ def check_on_fresh_draws(
 ) -> Check:
     """Check one portfolio on a new sample. The interval is Clopper and Pearson's."""
     fresh = _sample(fresh)
+    Scenarios.of(problem, fresh).require_budget()
     return _check(int((assess(problem, fresh, shares).by_draw.overspend == 0).sum()), len(fresh))
 
 

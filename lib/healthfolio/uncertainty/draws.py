@@ -10,7 +10,7 @@ import pandas as pd
 from healthfolio.engines.programme import Indices, Vector
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables import columns
-from healthfolio.tables.cells import checked_list, to_text
+from healthfolio.tables.cells import category, checked_list, to_text
 from healthfolio.tables.reader import FilePath, read_table
 from healthfolio.tables.source import file_of, header_of, row_of
 from healthfolio.units import count
@@ -81,6 +81,11 @@ class Draws:
         columns.refuse_near_misses(
             header_of(table), others, [name for name in _OPTIONAL if name not in table], "column"
         )
+        for name in others if "probability" not in table else ():
+            if category(name) in ("p", "prob", "probs", "weight", "weights"):
+                raise InputError(
+                    f"{header_of(table)}: the column {name!r} would not be read. Did you mean 'probability'?"
+                )
         probability = probabilities(per_draw("probability"), shape[0], file_of(table))
         values = grid(columns.numbers(table, cost)), grid(columns.numbers(table, effect))
         return cls(index.rename("draw"), options, *values, probability, per_draw("budget"))
@@ -104,6 +109,17 @@ class Draws:
         for name in others:
             columns.require(costs, name)
         cost, effect = (np.column_stack([columns.numbers(table, name) for name in names]) for table in tables)
+        for name, a, b in zip(names, cost.T, effect.T, strict=True):
+            bookkeeping = (
+                len(a) > 2 and (a == b).all() and ((np.diff(a) == 1).all() or np.isclose(a.sum(), 1))
+            )
+            if category(name) in ("draw", *_OPTIONAL) or (
+                (a == b).all() and (counts or np.isclose(a.sum(), 1))
+            ):
+                raise InputError(
+                    f"{header_of(costs)}: the column {name!r} does not look like an option. "
+                    "If it is not one, call it 'draw', 'probability' or 'budget', or remove it."
+                )
         extras: dict[str, Any] = {}
         for name in ("draw", *_OPTIONAL):
             read = columns.names if name == "draw" else columns.numbers
@@ -140,6 +156,8 @@ class Draws:
     def select(self, options: Iterable[str]) -> Self:
         """The same draws, of these options in this order."""
         names = [to_text(name) for name in checked_list(options, "options")]
+        if len(set(names)) < len(names) or not names:
+            raise InputError(f"Select one or more options, each once, and not {names}.")
         places = self.options.get_indexer(names)
         for name, place in zip(names, places, strict=True):
             if place < 0:
@@ -155,6 +173,11 @@ class Draws:
 
     def take(self, rows: Any) -> Self:
         """Some of the draws, by position, with their probabilities scaled to sum to 1."""
+        try:
+            if not len(self.probability[rows]):
+                raise IndexError
+        except (IndexError, TypeError):
+            raise InputError(f"take() needs a list of one or more positions below {len(self):,}.") from None
         probability = self.probability[rows] / (self.probability[rows].sum() or 1)
         budget = None if self.budget is None else self.budget[rows]
         return type(self)(
@@ -180,6 +203,11 @@ def read_draws(
 
     The other keywords name a long table's columns, as in ``Draws.from_long``.
     """
+    usable = () if effects is not None else ("draw", "option", "cost", "effect")
+    if unknown := [key for key, name in column_names.items() if key not in usable and key != name]:
+        raise InputError(
+            f"{unknown[0]!r} is not a column to name. A long table has draw, option, cost and effect."
+        )
     if effects is not None:
         return Draws.from_wide(
             *(read_table(file, sheet=sheet, unnamed_first="draw") for file in (path, effects))

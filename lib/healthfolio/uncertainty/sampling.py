@@ -1,7 +1,7 @@
 """Make draws: at random from means and standard errors, or as every combination of a few values."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,13 @@ def generate_draws(
     Correlations are those of the normal variables behind the draws (a Gaussian copula). For skewed
     distributions the draws' own correlations are a little weaker.
     """
+    if not isinstance(estimates, pd.DataFrame):
+        raise InputError(f"The estimates must be a DataFrame, not {type(estimates).__name__}.")
+    for column in estimates.columns:
+        if "dist" in str(column).lower() and column not in ("cost_distribution", "effect_distribution"):
+            raise InputError(
+                f"The column {column!r} would not be read. Use cost_distribution or effect_distribution."
+            )
     names = columns.names(estimates, "name")
     n, size = checked_count(n, "The number of draws", 1), len(names)
     _refuse_too_many(n, size)
@@ -52,7 +59,8 @@ def chance_events(
 ) -> Draws:
     """Every combination of independent quantities, with its exact probability.
 
-    Each quantity maps its possible values to their probabilities. ``costs`` and ``effects`` have one for
+    Each quantity maps its possible values to their probabilities, or is one certain number.
+    ``costs`` and ``effects`` have one for
     each option.
     """
     if not costs or set(costs) != set(effects):
@@ -62,6 +70,10 @@ def chance_events(
     quantities = {f"The cost of {name!r}": costs[name] for name in costs}
     quantities |= {f"The effect of {name!r}": effects[name] for name in costs}
     quantities |= {} if budget is None else {"The budget": budget}
+    quantities = {
+        what: q if isinstance(q, Mapping) else {checked_number(q, what): 1.0}
+        for what, q in quantities.items()
+    }
     shape = [len(quantity) for quantity in quantities.values()]
     _refuse_too_many(math.prod(shape), len(costs))
     values, probability = [], np.ones(math.prod(shape))
@@ -97,14 +109,17 @@ def _refuse_too_many(draws: int, options: int) -> None:
 
 def _matrix(correlation: Any, shared: float, size: int) -> Vector:
     shared = checked_number(shared, "shared")
-    if np.ndim(correlation) == 0:
+    if isinstance(correlation, str) or not isinstance(correlation, Iterable):
         within, eye = checked_number(correlation, "The correlation"), np.eye(size)
         costs = shared + (1 - shared) * eye
         # An effect is tied to its own cost alone, and to everything else only through that.
         return np.block(
             [[costs, within * costs], [within * costs, within**2 * costs + (1 - within**2) * eye]]
         )
-    matrix = np.asarray(correlation, dtype=float)
+    try:
+        matrix = np.asarray(correlation, dtype=float)
+    except (ValueError, TypeError):
+        matrix = np.zeros(0)
     if (
         shared
         or matrix.shape != (2 * size, 2 * size)

@@ -13,6 +13,7 @@ from healthfolio.core.problem import Problem, model_of
 from healthfolio.core.rules import Budget, Floor, Limit, Rule, Threshold
 from healthfolio.core.variables import Variables
 from healthfolio.engines.programme import ROUNDING, Mask, Vector
+from healthfolio.errors import InputError
 from healthfolio.uncertainty.draws import Draws, as_draws
 
 
@@ -34,6 +35,10 @@ class Scenarios:
                 given, budget=np.full(len(given), min((b.amount for b in budgets), default=math.inf))
             )
         return cls(model.without(*budgets), given)
+
+    def require_budget(self) -> None:
+        if not np.isfinite(self.budget).all():
+            raise InputError("There is no budget to stay within. Add a Budget, or give each draw its own.")
 
     def take(self, rows: object) -> "Scenarios":
         return replace(self, draws=self.draws.take(rows))
