@@ -113,9 +113,7 @@ class Draws:
             bookkeeping = (
                 len(a) > 2 and (a == b).all() and ((np.diff(a) == 1).all() or np.isclose(a.sum(), 1))
             )
-            if category(name) in ("draw", *_OPTIONAL) or (
-                (a == b).all() and (counts or np.isclose(a.sum(), 1))
-            ):
+            if bookkeeping or category(name) in ("draw", *_OPTIONAL):
                 raise InputError(
                     f"{header_of(costs)}: the column {name!r} does not look like an option. "
                     "If it is not one, call it 'draw', 'probability' or 'budget', or remove it."
