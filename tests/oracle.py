@@ -11,7 +11,9 @@ from scipy.optimize import linprog
 
 import healthfolio as hf
 
-seeds = st.integers(0, 2**32 - 1)
+# Built from bits, because Hypothesis mixes the source's own constants into integers, and so an unrelated
+# edit would change which cases are run.
+seeds = st.tuples(*[st.booleans()] * 24).map(lambda bits: sum(bit << i for i, bit in enumerate(bits)))
 
 
 def table(costs, effects, **columns):

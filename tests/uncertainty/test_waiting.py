@@ -107,3 +107,13 @@ def test_the_problem_and_the_draws_must_have_the_same_options():
             wait_and_see(
                 hf.Problem(table([1, 1], [1, 1])), wide(names, [[1] * len(names)], [[1] * len(names)])
             )
+
+
+def test_a_draw_too_hard_for_the_batch_method_is_still_solved():
+    costs = np.random.default_rng(0).integers(1000, 2000, (1, 20))
+    draws = wide([str(i) for i in range(20)], costs, costs)
+    reachable = {0}
+    for cost in costs[0]:
+        reachable |= {total + cost for total in reachable}
+    result = wait_and_see(hf.Problem(draws.means()).add(hf.Budget(15_000.5)), draws)
+    assert result.objective.iloc[0] == max(total for total in reachable if total <= 15_000)
