@@ -27,7 +27,7 @@ def test_every_draw_matches_enumeration_under_every_kind_of_rule(kind, seed):
     draws = wide(
         case.names,
         rng.integers(-3, 12, shape) / 10,
-        rng.integers(-2, 9, shape) / 10,
+        rng.integers(-2, 9, shape) / 8,
         budget=rng.integers(-2, 30, 4) / 10,
     )
     result, rules = wait_and_see(case.problem, draws.to_long()), case.rules[1:]
