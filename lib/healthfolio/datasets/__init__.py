@@ -9,8 +9,10 @@ from healthfolio.multiyear import cohort_table
 from healthfolio.tables.options import read_options
 from healthfolio.tables.reader import read_table
 from healthfolio.uncertainty import Draws, chance_events, generate_draws
+from healthfolio.weights import read_groups
 
 __all__ = [
+    "depression",
     "illustrative_package",
     "patient_profiles",
     "population_sizes",
@@ -19,6 +21,7 @@ __all__ = [
     "ten_programmes",
     "three_interventions",
     "three_programmes",
+    "two_groups",
 ]
 
 _HERE = Path(__file__).parent
@@ -26,6 +29,8 @@ TEN_PROGRAMMES = _HERE / "ten_programmes.csv"
 PROFILES = _HERE / "three_programmes_illustrative_profiles.csv"
 POPULATIONS = _HERE / "three_programmes_populations.csv"
 STRATEGIES = _HERE / "four_strategies_illustrative.csv"
+DEPRESSION = _HERE / "depression.csv"
+TWO_GROUPS = _HERE / "two_groups_illustrative.csv"
 PACKAGE = _HERE / "illustrative_package"
 
 
@@ -47,6 +52,16 @@ def patient_profiles() -> pd.DataFrame:
 def three_programmes() -> pd.DataFrame:
     """The illustrative table of Part II: 15 years, 5 incident cohorts, and effects discounted at 3.5%."""
     return cohort_table(patient_profiles(), population_sizes(), horizon=15, cohorts=5, discount_rate=0.035)
+
+
+def depression() -> pd.DataFrame:
+    """Options for nine groups with depression in England, from Morton (2014, Table 4), in pounds and QALYs."""
+    return read_groups(DEPRESSION)
+
+
+def two_groups() -> pd.DataFrame:
+    """Illustrative levels of service for a poorer and a richer district, in pounds and QALYs. We invented them."""
+    return read_groups(TWO_GROUPS)
 
 
 def illustrative_package() -> Package:

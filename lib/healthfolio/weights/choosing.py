@@ -1,0 +1,160 @@
+"""Indivisible options: pick one portfolio, or test one that someone has proposed."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from healthfolio.core.allocation import Allocation
+from healthfolio.core.problem import Problem
+from healthfolio.engines.cones import dot
+from healthfolio.engines.programme import TIE, Indices, Programme, Vector
+from healthfolio.engines.solver import solve
+from healthfolio.errors import SolverError
+from healthfolio.progress import progress
+from healthfolio.units import difference
+from healthfolio.weights.groups import Groups
+from healthfolio.weights.weight_set import Cone, WeightSet, normalised
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """What can be said for and against one portfolio."""
+
+    portfolio: dict[str, str]
+    """From group to option, leaving out groups with no change."""
+    cost: float
+    effect: float
+    feasible: bool
+    """Whether it meets the budget and the other rules. If not, the rest are None or empty."""
+    weights: pd.Series | None
+    """Allowed weights under which nothing beats it, or None if there are none."""
+    rivals: list[dict[str, str]]
+    """If there are none: portfolios of which, whatever the allowed weights, at least one does better."""
+    regret: float | None
+    """The most weighted effect by which it can fall short of the best, with weights that sum to 1."""
+    relative_regret: float | None
+    """That shortfall as a share of the best under the same weights, if the best is above 0."""
+    worst_weights: pd.Series | None
+    """The corner of the set at which the shortfall is greatest."""
+
+
+def justify(
+    problem: Problem, weights: WeightSet | Iterable[str], portfolio: Mapping[str, str] | Allocation
+) -> Verdict:
+    """Find allowed weights under which a portfolio is best, or prove that there are none.
+
+    ``portfolio`` maps groups to options, with no change for the rest. It may also be an ``Allocation``.
+    """
+    groups = Groups(problem)
+    cone, positions = Cone(weights, groups.names), groups.proposed(portfolio)
+    if groups.allocation(positions).status == "infeasible":
+        return Verdict(groups.portfolio(positions), *groups.totals(positions), False, None, [], None, None, None)
+    return _verdict(groups, cone, positions, _best_at_corners(groups, cone))
+
+
+def least_regret(problem: Problem, weights: WeightSet | Iterable[str]) -> Verdict:
+    """The portfolio whose worst shortfall against the best, over all allowed weights, is least.
+
+    All portfolios compete, and the winner need not be best for any weights. Of several, it is the one worth most
+    at the mean of the set's corners, and then the cheapest.
+    """
+    groups = Groups(problem)
+    cone = Cone(weights, groups.names)
+    leaders = _best_at_corners(groups, cone)
+    start = groups.gains(np.zeros(len(groups.menus), dtype=np.intp))
+    best = ((groups.gains(leaders) - start) * cone.corners).sum(axis=1)
+    size = float(best.max()) or 1.0
+    values = np.array([_values(groups, corner) for corner in cone.corners]) / size
+    base, watched, ceiling = _programme(groups), [0], None
+    # Corners join the model as they are found to matter. The second pass breaks ties within the first's regret.
+    while True:
+        rows, limits = -values[watched], -best[watched] / size
+        if ceiling is None:
+            slack = np.r_[np.zeros(len(base.limits)), -np.ones(len(watched))][:, None]
+            programme = base.with_rows(rows, limits).with_columns(slack, 0, 2)
+            picks = _solved(groups, programme.maximising(np.r_[base.objective, -1]))
+        else:
+            programme = base.with_rows(rows, limits + ceiling + 10 * TIE)
+            picks = _solved(groups, programme.maximising(_values(groups, cone.centre)), cheapest=True)
+        regrets = (best - cone.corners @ (groups.gains(picks) - start)) / size
+        if regrets.max() > regrets[watched].max():
+            watched.append(int(regrets.argmax()))
+        elif ceiling is None:
+            ceiling = regrets.max()
+        else:
+            return _verdict(groups, cone, groups.positions(picks), leaders)
+
+
+def best_picks(groups: Groups, weights: Vector) -> Indices:
+    """A portfolio with the most weighted effect."""
+    return _solved(groups, _programme(groups).maximising(_values(groups, weights)))
+
+
+def margin_for(groups: Groups) -> int:
+    """A lead that is big enough to see. Weights can be scaled, so any lead is possible if one is."""
+    return 1 + max(int(np.ptp(menu.gain)) for menu in groups.menus) // 100
+
+
+def _verdict(groups: Groups, cone: Cone, positions: Indices, leaders: Indices) -> Verdict:
+    own = groups.whole_gains[positions]
+    rivals = np.unique(leaders, axis=0)
+    # Seek weights that hold off the rivals so far. If the best under them is a new rival, add it and go again.
+    while True:
+        others = rivals[(groups.gains(rivals) != own).any(axis=1)]
+        advantages = own - groups.gains(others)
+        point, blamed = cone.proof(advantages, margin_for(groups))
+        if point is None:
+            point, blamed = cone.proof(advantages)
+        if point is None:
+            break
+        challenger = best_picks(groups, normalised([point])[0])
+        if dot(point, (groups.gains(challenger) - own).tolist()) <= 0:
+            break
+        rivals = np.vstack([rivals, challenger])
+    best, worth = (((gains * groups.gain_unit) * cone.corners).sum(axis=1) for gains in (groups.gains(leaders), own))
+    worst = int((best - worth).argmax())
+    regret = max(0.0, difference(best[worst], worth[worst]))
+    return Verdict(
+        groups.portfolio(positions),
+        *groups.totals(positions),
+        True,
+        None if point is None else pd.Series(normalised([point])[0], groups.names),
+        [groups.portfolio(groups.positions(others[i])) for i in blamed],
+        regret,
+        regret / float(best[worst]) if best[worst] > 0 else None,
+        pd.Series(cone.corners[worst], groups.names),
+    )
+
+
+def _best_at_corners(groups: Groups, cone: Cone) -> Indices:
+    return np.array([best_picks(groups, corner) for corner in progress(cone.corners, "Solving at each corner")])
+
+
+def _programme(groups: Groups) -> Programme:
+    """A 0-1 variable for each option on a menu but the first, which is what a group has without them."""
+    owners = np.concatenate([np.full(len(menu.cost) - 1, k) for k, menu in enumerate(groups.menus)])
+    costs = np.concatenate([menu.cost[1:] - menu.cost[0] for menu in groups.menus])
+    money = groups.limit - sum(int(menu.cost[0]) for menu in groups.menus)
+    rows = np.vstack([costs, owners == np.arange(len(groups.menus))[:, None]]).astype(float)
+    zeros = np.zeros(len(costs))
+    limits = np.r_[float(money), np.ones(len(groups.menus))]
+    return Programme(zeros, sparse.csr_array(rows), limits, zeros, zeros + 1, zeros == 0)
+
+
+def _values(groups: Groups, weights: Vector) -> Vector:
+    return np.concatenate(
+        [weight * (menu.gain[1:] - menu.gain[0]) for weight, menu in zip(weights, groups.menus, strict=True)]
+    )
+
+
+def _solved(groups: Groups, programme: Programme, *, cheapest: bool = False) -> Indices:
+    ends = np.cumsum([len(menu.cost) - 1 for menu in groups.menus])
+    if not ends[-1]:
+        return np.zeros(len(ends), dtype=np.intp)
+    solution = solve(programme, cheapest=programme.row(0) if cheapest else None)
+    if solution.status != "optimal" or solution.x is None:
+        raise SolverError("The solver could not prove which portfolio is best under some of the weights.")
+    return np.array([np.r_[0.5, part].argmax() for part in np.split(solution.x, ends)[:-1]])

@@ -1,0 +1,167 @@
+"""Divisible options: increments of provision, and the order in which a budget buys them."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+
+from healthfolio.core.choices import NOTHING
+from healthfolio.core.problem import Problem
+from healthfolio.engines.frontier import hull
+from healthfolio.engines.programme import ROUNDING, Vector
+from healthfolio.units import difference
+from healthfolio.weights.groups import Groups
+from healthfolio.weights.weight_set import Cone, WeightSet, checked_by_group
+
+_CELLS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class QuasiOrder:
+    """What every ranking of the increments agrees on."""
+
+    before: pd.DataFrame
+    """True where the row's increment comes before the column's under all weights in the set."""
+    covers: list[tuple[str, str]]
+    """The pairs that no others imply, earlier first: the lines of a Hasse diagram."""
+    heads: list[str]
+    """The increments that nothing always precedes."""
+    certain: list[str]
+    """The increments that the budget buys in full even if all that could precede them does."""
+    out_of_reach: list[str]
+    """The increments for which nothing is left once all that must precede them is bought."""
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """Divisible options, funded down the ranking under weights drawn uniformly."""
+
+    weights: pd.DataFrame
+    """The draws, with a column for each group."""
+    increments: pd.DataFrame
+    """For each increment, the ``mean`` share that is funded and that mean's ``standard_error``."""
+    options: pd.Series
+    """The mean share of each group that ends on each option, by group and option."""
+
+
+class _Steps:
+    """The steps along each group's frontier, from the cheapest option that is open to it."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.groups = groups = Groups(problem)
+        self.paths = [menu.positions[hull(*groups.points[menu.positions].T)] for menu in groups.menus]
+        rows, self.ratios = [], []
+        for k, (menu, path) in enumerate(zip(groups.menus, self.paths, strict=True)):
+            places = [menu.positions.tolist().index(position) for position in path]
+            for old, new in itertools.pairwise(places):
+                before, after = menu.positions[[old, new]]
+                added = map(difference, groups.points[after], groups.points[before])
+                rows.append((groups.names[k], *groups.option_names(np.array([after, before])), *added))
+                self.ratios.append(
+                    Fraction(int(menu.gain[new] - menu.gain[old]), int(menu.cost[new] - menu.cost[old]))
+                )
+        table = pd.DataFrame(rows, columns=["group", "option", "replaces", "cost", "effect"])
+        table.index = pd.Index([f"{row[0]} / {row[1]}" for row in rows], name="increment")
+        self.table = table.astype({"cost": float, "effect": float})
+        self.table["ratio"] = self.table.cost / self.table.effect
+        self.owner = np.array([groups.names.index(row[0]) for row in rows], dtype=int)
+        self.cost = self.table.cost.to_numpy()
+        self.start = groups.totals(np.array([path[0] for path in self.paths]))[0]
+        self.money = groups.budget - self.start
+        self.noise = ROUNDING * (self.cost.sum() + abs(self.start))
+
+    def ranking(self, weights: Vector) -> Vector:
+        """For each row of weights, the increments in order. A tie keeps the order of the table."""
+        ratios = np.array([float(ratio) for ratio in self.ratios])
+        for i in np.flatnonzero(self.owner[1:] == self.owner[:-1]):  # rounding must not reverse a group's steps
+            ratios[i + 1] = min(ratios[i : i + 2])
+        return np.argsort(-weights[:, self.owner] * ratios, axis=1, kind="stable")
+
+    def shares(self, weights: Vector) -> Vector:
+        order = self.ranking(weights)
+        cost = self.cost[order]
+        left = self.money - np.cumsum(cost, axis=1)
+        bought = np.where(left >= -self.noise, 1, np.where(left + cost <= self.noise, 0, 1 + left / cost))
+        np.put_along_axis(shares := np.empty_like(cost), order, bought, axis=1)
+        return shares
+
+
+def increments(problem: Problem) -> pd.DataFrame:
+    """The steps that are left once dominated and extendedly dominated options are removed, whatever the weights.
+
+    Each has its ``group``, its ``option``, the option that it ``replaces``, the ``cost`` and ``effect`` that it
+    adds, and their ``ratio``. A group starts from its cheapest option, so one that saves money is not a step.
+    """
+    return _Steps(problem).table
+
+
+def rank_increments(problem: Problem, weights: Mapping[str, float]) -> pd.DataFrame:
+    """The increments in the order that these weights give, with the ``share`` of each that the budget buys.
+
+    ``weighted_ratio`` is the cost of a weighted unit of effect, with the weights scaled to average 1.
+    """
+    steps = _Steps(problem)
+    given = checked_by_group(weights, steps.groups.names, "a weight")
+    table = steps.table.assign(
+        weighted_ratio=steps.table.ratio * given.mean() / given[steps.owner], share=steps.shares(given[None])[0]
+    ).iloc[steps.ranking(given[None])[0]]
+    table.insert(7, "cumulative_cost", steps.start + table.cost.cumsum())
+    return table
+
+
+def quasi_order(problem: Problem, weights: WeightSet | Iterable[str]) -> QuasiOrder:
+    """Which increments have a better weighted ratio than which others, for all weights in the set.
+
+    ``weights`` here and below is a ``WeightSet``, or the statements to make one from.
+    """
+    steps = _Steps(problem)
+    cone, names = Cone(weights, steps.groups.names), steps.table.index
+    before = np.zeros((len(names), len(names)), dtype=bool)
+    for first, second in itertools.product(np.unique(steps.owner).tolist(), repeat=2):
+        most, reached = _greatest_ratio(cone, second, first)
+        for i, j in itertools.product(*(np.flatnonzero(steps.owner == k) for k in (first, second))):
+            lead = steps.ratios[i] / steps.ratios[j]
+            before[i, j] = i < j if first == second else lead > most or (lead == most and not reached)
+    direct = before & ~(before @ before)
+    return QuasiOrder(
+        pd.DataFrame(before, names, names),
+        [(names[i], names[j]) for i, j in np.argwhere(direct)],
+        names[~before.any(axis=0)].tolist(),
+        names[~before @ steps.cost <= steps.money + steps.noise].tolist(),
+        names[before.T @ steps.cost >= steps.money - steps.noise].tolist(),
+    )
+
+
+def _greatest_ratio(cone: Cone, top: int, bottom: int) -> tuple[Fraction | float, bool]:
+    """The bound on one weight over another, and whether weights that are all positive reach it."""
+    if any(ray[top] and not ray[bottom] for ray in cone.rays):
+        return np.inf, False
+    most = max(Fraction(ray[top], ray[bottom]) for ray in cone.rays if ray[bottom])
+    on_face = [ray[top] * most.denominator == ray[bottom] * most.numerator for ray in cone.rays]
+    return most, bool(cone.corners[on_face].any(axis=0).all())
+
+
+def simulate(
+    problem: Problem, weights: WeightSet | Iterable[str], n: int = 10_000, *, seed: int = 1
+) -> Simulation:
+    """Draw ``n`` sets of weights, and under each spend the budget down the ranking of increments."""
+    steps = _Steps(problem)
+    groups, cone = steps.groups, Cone(weights, steps.groups.names)
+    draws = cone.weight_set.sample(n, seed=seed).to_numpy()[:, cone.order]
+    sums = np.zeros((2, len(steps.cost)))
+    for batch in np.array_split(draws, 1 + len(draws) * len(steps.cost) // _CELLS):
+        shares = steps.shares(batch)
+        sums += shares.sum(axis=0), (shares**2).sum(axis=0)
+    mean, squares = sums / len(draws)
+    error = np.sqrt(np.maximum(squares - mean**2, 0) / max(1, len(draws) - 1))
+    ends = np.zeros(len(groups.points))
+    for k, path in enumerate(steps.paths):
+        ends[path] = -np.diff(np.r_[1, mean[steps.owner == k], 0]) + 0.0
+    return Simulation(
+        pd.DataFrame(draws, columns=groups.names),
+        pd.DataFrame({"mean": mean, "standard_error": error}, steps.table.index),
+        groups.by_option(ends[:NOTHING], "share"),
+    )
