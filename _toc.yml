@@ -19,7 +19,11 @@ parts:
       - file: book/uncertainty/acceptability.ipynb
       - file: book/uncertainty/wait-and-see.ipynb
       - file: book/uncertainty/chance-constraints.ipynb
-  - caption: In practice
+  - caption: Part IV. Weights known in part
+    chapters:
+      - file: book/partial-weights/uncertain-weights.ipynb
+      - file: book/partial-weights/weights-or-constraints.ipynb
+  - caption: Part VI. In practice
     chapters:
       - file: book/in-practice/benefits-package.ipynb
   - caption: End matter

@@ -19,10 +19,12 @@ LAYERS = [
     "multiyear",
     "benefits",
     "uncertainty",
+    "weights",
     "datasets",
     "presentation",
     "publishing",
 ]
+METHODS = LAYERS[LAYERS.index("core") + 1 : LAYERS.index("datasets")]
 
 
 def imports(path):
@@ -41,9 +43,7 @@ def test_imports_point_one_way(layer):
     ] == []
 
 
-@pytest.mark.parametrize(
-    ("method", "other"), list(itertools.permutations(["multiyear", "benefits", "uncertainty"], 2))
-)
+@pytest.mark.parametrize(("method", "other"), list(itertools.permutations(METHODS, 2)))
 def test_methods_do_not_build_on_each_other(method, other):
     assert [name for path in (PACKAGE / method).glob("*.py") for name in imports(path) if other in name] == []
 
@@ -54,7 +54,7 @@ def test_one_file_talks_to_the_solver():
     ]
 
 
-@pytest.mark.parametrize("name", ["", ".multiyear", ".benefits", ".uncertainty", ".datasets", ".notebook"])
+@pytest.mark.parametrize("name", ["", *(f".{name}" for name in [*METHODS, "datasets", "notebook"])])
 def test_every_public_name_is_in_the_manual(name):
     module = importlib.import_module(f"healthfolio{name}")
     page = (SOURCE / "book/reference/api.md").read_text(encoding="utf-8")

@@ -3,12 +3,12 @@
 import sys
 from itertools import chain
 
-from tests.benchmarks import core, multiyear, uncertainty
+from tests.benchmarks import core, multiyear, uncertainty, weights
 
 if __name__ == "__main__":
     print("| Measurement | Result | Target |\n|---|---|---|")
     met = True
-    for result in chain(core.results(), multiyear.results(), uncertainty.results()):
+    for result in chain(core.results(), multiyear.results(), uncertainty.results(), weights.results()):
         print(result, flush=True)
         met &= result.met
     sys.exit(not met)

@@ -52,7 +52,9 @@ def test_efficient_portfolios_match_enumeration(seed):
     gains = [gains_of(options, portfolio) for portfolio in found.portfolios]
     expected = oracle.efficient(options, budget, rows)
     assert len(gains) == len(expected)
-    assert dict(zip(gains, found.totals.cost, strict=True)) == {g: float(cost) for g, cost in expected.items()}
+    assert dict(zip(gains, found.totals.cost, strict=True)) == {
+        g: float(cost) for g, cost in expected.items()
+    }
     everything = np.unique([g for _, _, g in oracle.affordable(options, budget)], axis=0)
     for gain, proof, tied in zip(gains, found.weights.to_numpy(), found.totals.tie_only, strict=True):
         assert proof.min() > 0 and proof.sum() == pytest.approx(1) and (rows @ proof > -1e-12).all()
@@ -94,7 +96,9 @@ def test_verdicts_and_least_regret_match_enumeration(seed):
     assert verdict.regret == pytest.approx(regrets[i])
     assert (verdict.weights is not None) == oracle.can_be_best(gains[i], gains, rows)
     if verdict.weights is None:
-        assert not oracle.can_be_best(gains[i], np.array([gains_of(options, r) for r in verdict.rivals]), rows)
+        assert not oracle.can_be_best(
+            gains[i], np.array([gains_of(options, r) for r in verdict.rivals]), rows
+        )
     else:
         assert (gains @ verdict.weights).max() == pytest.approx(gains[i] @ verdict.weights)
 
@@ -114,7 +118,9 @@ def test_a_billionth_decides():
 
 
 def test_the_least_regret_can_be_best_for_no_weights():
-    problem = problem_of([("A", "half", 1, 4), ("A", "all", 2, 10), ("B", "half", 1, 4), ("B", "all", 2, 10)], 2)
+    problem = problem_of(
+        [("A", "half", 1, 4), ("A", "all", 2, 10), ("B", "half", 1, 4), ("B", "all", 2, 10)], 2
+    )
     verdict = weights.least_regret(problem, [])
     assert (verdict.portfolio, verdict.regret, verdict.weights) == ({"A": "half", "B": "half"}, 6, None)
     floored = problem.add(hf.Floor("effect", 4, per="group")).solve()
@@ -151,7 +157,11 @@ def test_simple_rules_hold_and_others_are_refused(depression):
 
 @pytest.mark.parametrize(
     ("portfolio", "message"),
-    [({"SECC": "both"}, "Did you mean 'SEC'"), ({"SEC": "bth"}, "Did you mean 'both'"), (["SEC"], "maps groups")],
+    [
+        ({"SECC": "both"}, "Did you mean 'SEC'"),
+        ({"SEC": "bth"}, "Did you mean 'both'"),
+        (["SEC"], "maps groups"),
+    ],
 )
 def test_a_bad_proposal_is_refused(depression, portfolio, message):
     with pytest.raises(hf.InputError, match=message):
@@ -160,5 +170,5 @@ def test_a_bad_proposal_is_refused(depression, portfolio, message):
 
 def test_a_repeated_option_is_refused_by_its_row(tmp_path):
     (tmp_path / "groups.csv").write_text("group,option,cost,effect\nA,x,1,1\nB,x,1,1\na ,X,2,2\n")
-    with pytest.raises(hf.InputError, match="row 4.*duplicate of the name in row 2"):
+    with pytest.raises(hf.InputError, match=r"row 4.*duplicate of the name in row 2"):
         weights.read_groups(tmp_path / "groups.csv")

@@ -59,11 +59,17 @@ def least_point(rows: NDArray[Any], bounds: NDArray[Any]) -> tuple[Whole | None,
         least = min(ratios.values())
         tied = [i for i, ratio in ratios.items() if ratio == least]
         # Breaking ties lexicographically rules out cycling.
-        out = tied[0] if len(tied) == 1 else min(tied, key=lambda i: [Fraction(v, parts[i]) for v in columns[i]])
+        out = (
+            tied[0]
+            if len(tied) == 1
+            else min(tied, key=lambda i: [Fraction(v, parts[i]) for v in columns[i]])
+        )
         columns = [
             column
             if i == out
-            else [(parts[out] * a - parts[i] * b) // divisor for a, b in zip(column, columns[out], strict=True)]
+            else [
+                (parts[out] * a - parts[i] * b) // divisor for a, b in zip(column, columns[out], strict=True)
+            ]
             for i, column in enumerate(columns)
         ]
         basis[out], divisor = entering, parts[out]

@@ -31,7 +31,9 @@ def uniform_points(rows: Vector, corners: Vector, n: int, generator: np.random.G
     return centre + np.hstack(batches).T @ axes
 
 
-def _walk(walls: Vector, room: Vector, points: Vector, spread: Vector, generator: np.random.Generator) -> Vector:
+def _walk(
+    walls: Vector, room: Vector, points: Vector, spread: Vector, generator: np.random.Generator
+) -> Vector:
     size, n = points.shape
     slack = room[:, None] + walls @ points
     for _ in range(_SWEEPS):

@@ -79,6 +79,14 @@ def _numbers_by_label(value: Any, what: str) -> dict[str, float]:
     return {label: _number(item, f"{what}, at {label!r},") for label, item in value.items()}
 
 
+def _texts_by_label(value: Any, what: str) -> dict[str, str]:
+    if not isinstance(value, dict) or None in value.values():
+        raise InputError(
+            f"{what} must map labels to text, as in {{North: clinic}}, with a space after each colon."
+        )
+    return {label: _text(item, f"{what}, at {label!r},") for label, item in value.items()}
+
+
 def _interactions(value: Any, what: str) -> list[dict[str, Any]]:
     example = "[{options: [A, B], cost: -200000, effect: 1}]"
     if not isinstance(value, list) or not all(isinstance(entry, dict) for entry in value):
@@ -128,6 +136,7 @@ _BY_KIND: dict[str, Converter] = {
     "bool": _flag,
     "list[str]": _list_of(_text),
     "dict[str, float]": _numbers_by_label,
+    "dict[str, str]": _texts_by_label,
 }
 _BY_NAME: dict[str, Converter] = {
     "interactions": _interactions,

@@ -145,7 +145,9 @@ class _Reader:
             return inside
         token = self.tokens.pop(0) if self.tokens else ""
         if isinstance(token, str):
-            raise InputError(f"a group or a number is missing {f'before {token}' if token else 'at the end'}.")
+            raise InputError(
+                f"a group or a number is missing {f'before {token}' if token else 'at the end'}."
+            )
         return token
 
 

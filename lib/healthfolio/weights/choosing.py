@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,6 +41,13 @@ class Verdict:
     worst_weights: pd.Series | None
     """The corner of the set at which the shortfall is greatest."""
 
+    def to_dict(self) -> dict[str, Any]:
+        """The form that ``results.json`` uses."""
+        return {
+            key: value.to_dict() if isinstance(value, pd.Series) else value
+            for key, value in vars(self).items()
+        }
+
 
 def justify(
     problem: Problem, weights: WeightSet | Iterable[str], portfolio: Mapping[str, str] | Allocation
@@ -51,7 +59,9 @@ def justify(
     groups = Groups(problem)
     cone, positions = Cone(weights, groups.names), groups.proposed(portfolio)
     if groups.allocation(positions).status == "infeasible":
-        return Verdict(groups.portfolio(positions), *groups.totals(positions), False, None, [], None, None, None)
+        return Verdict(
+            groups.portfolio(positions), *groups.totals(positions), False, None, [], None, None, None
+        )
     return _verdict(groups, cone, positions, _best_at_corners(groups, cone))
 
 
@@ -114,7 +124,9 @@ def _verdict(groups: Groups, cone: Cone, positions: Indices, leaders: Indices) -
         if dot(point, (groups.gains(challenger) - own).tolist()) <= 0:
             break
         rivals = np.vstack([rivals, challenger])
-    best, worth = (((gains * groups.gain_unit) * cone.corners).sum(axis=1) for gains in (groups.gains(leaders), own))
+    best, worth = (
+        ((gains * groups.gain_unit) * cone.corners).sum(axis=1) for gains in (groups.gains(leaders), own)
+    )
     worst = int((best - worth).argmax())
     regret = max(0.0, difference(best[worst], worth[worst]))
     return Verdict(
@@ -130,7 +142,9 @@ def _verdict(groups: Groups, cone: Cone, positions: Indices, leaders: Indices) -
 
 
 def _best_at_corners(groups: Groups, cone: Cone) -> Indices:
-    return np.array([best_picks(groups, corner) for corner in progress(cone.corners, "Solving at each corner")])
+    return np.array(
+        [best_picks(groups, corner) for corner in progress(cone.corners, "Solving at each corner")]
+    )
 
 
 def _programme(groups: Groups) -> Programme:

@@ -115,12 +115,18 @@ def classify_portfolios(problem: Problem, weights: WeightSet | Iterable[str]) ->
         )
     picks = np.indices(sizes).reshape(len(sizes), -1).T
     picks = picks[groups.costs(picks) <= groups.limit]
-    status = np.array(["dominated" if (picks >= row).all(axis=1).sum() > 1 else "efficient" for row in picks], "O")
+    status = np.array(
+        ["dominated" if (picks >= row).all(axis=1).sum() > 1 else "efficient" for row in picks], "O"
+    )
     efficient = np.flatnonzero(status == "efficient")
     for label, statements in (("supported", ()), ("weight-efficient", weights)):
         status[efficient[list(_proofs(groups, Cone(statements, groups.names), picks[efficient]))]] = label
     rows = [
-        (groups.portfolio(row), *groups.totals(row), dict(zip(groups.names, groups.points[row, 1].tolist(), strict=True)))
+        (
+            groups.portfolio(row),
+            *groups.totals(row),
+            dict(zip(groups.names, groups.points[row, 1].tolist(), strict=True)),
+        )
         for row in groups.positions(picks)
     ]
     return pd.DataFrame(rows, columns=["portfolio", "cost", "effect", "gains"]).assign(status=status)

@@ -172,7 +172,9 @@ class Groups:
         elif isinstance(portfolio, Mapping):
             pairs = list(portfolio.items())
         else:
-            raise InputError(f"A portfolio maps groups to options, as in {{'SEC': 'both'}}, not {portfolio!r}.")
+            raise InputError(
+                f"A portfolio maps groups to options, as in {{'SEC': 'both'}}, not {portfolio!r}."
+            )
         places, chosen = {category(name): k for k, name in enumerate(self.names)}, {}
         for group, option in pairs:
             if (k := places.get(category(group))) is None:

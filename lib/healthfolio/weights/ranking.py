@@ -11,7 +11,7 @@ import pandas as pd
 from healthfolio.core.choices import NOTHING
 from healthfolio.core.problem import Problem
 from healthfolio.engines.frontier import hull
-from healthfolio.engines.programme import ROUNDING, Vector
+from healthfolio.engines.programme import ROUNDING, Indices, Vector
 from healthfolio.units import difference
 from healthfolio.weights.groups import Groups
 from healthfolio.weights.weight_set import Cone, WeightSet, checked_by_group
@@ -67,16 +67,18 @@ class _Steps:
         table.index = pd.Index([f"{row[0]} / {row[1]}" for row in rows], name="increment")
         self.table = table.astype({"cost": float, "effect": float})
         self.table["ratio"] = self.table.cost / self.table.effect
-        self.owner = np.array([groups.names.index(row[0]) for row in rows], dtype=int)
+        self.owner = np.repeat(np.arange(len(self.paths)), [len(path) - 1 for path in self.paths])
         self.cost = self.table.cost.to_numpy()
         self.start = groups.totals(np.array([path[0] for path in self.paths]))[0]
         self.money = groups.budget - self.start
         self.noise = ROUNDING * (self.cost.sum() + abs(self.start))
 
-    def ranking(self, weights: Vector) -> Vector:
+    def ranking(self, weights: Vector) -> Indices:
         """For each row of weights, the increments in order. A tie keeps the order of the table."""
         ratios = np.array([float(ratio) for ratio in self.ratios])
-        for i in np.flatnonzero(self.owner[1:] == self.owner[:-1]):  # rounding must not reverse a group's steps
+        for i in np.flatnonzero(
+            self.owner[1:] == self.owner[:-1]
+        ):  # rounding must not reverse a group's steps
             ratios[i + 1] = min(ratios[i : i + 2])
         return np.argsort(-weights[:, self.owner] * ratios, axis=1, kind="stable")
 
@@ -106,17 +108,15 @@ def rank_increments(problem: Problem, weights: Mapping[str, float]) -> pd.DataFr
     steps = _Steps(problem)
     given = checked_by_group(weights, steps.groups.names, "a weight")
     table = steps.table.assign(
-        weighted_ratio=steps.table.ratio * given.mean() / given[steps.owner], share=steps.shares(given[None])[0]
+        weighted_ratio=steps.table.ratio * given.mean() / given[steps.owner],
+        share=steps.shares(given[None])[0],
     ).iloc[steps.ranking(given[None])[0]]
     table.insert(7, "cumulative_cost", steps.start + table.cost.cumsum())
     return table
 
 
 def quasi_order(problem: Problem, weights: WeightSet | Iterable[str]) -> QuasiOrder:
-    """Which increments have a better weighted ratio than which others, for all weights in the set.
-
-    ``weights`` here and below is a ``WeightSet``, or the statements to make one from.
-    """
+    """Which increments have a better weighted ratio than which others, for all weights in the set."""
     steps = _Steps(problem)
     cone, names = Cone(weights, steps.groups.names), steps.table.index
     before = np.zeros((len(names), len(names)), dtype=bool)

@@ -1,0 +1,434 @@
+# %% [markdown]
+# # When the committee cannot agree on weights
+#
+# Your committee believes that a gain in health counts for more when it goes to people who are worse
+# off. Ask how much more, and the agreement ends. One member says a tenth, another says double, and
+# the chair will not put any number in the minutes. Yet
+# [rule 5](../decision-rules/rule-5-weighted-qalys.ipynb) needs a number for every group.
+#
+# Perhaps it does not have to be settled. Everyone accepts that a gain to the severely ill counts *at
+# least as much* as one to the mildly ill. This chapter, which follows Morton (2014), starts from
+# statements of that kind and works out all that they decide. The committee then need argue only about
+# what is left.
+#
+# ## The data
+#
+# Each row is one option for one population group, with its cost and its effect measured against no
+# change. A group takes one of its options or stays as it is, and the health from an option goes to
+# that group alone.
+
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a CSV or xlsx file, if not the published case
+budget: float = 100_000_000  # what there is to spend
+weight_rules: list[str] | None = None  # statements about the weights
+weights: dict[str, float] | None = None  # one set of weights to rank by
+proposal: dict[str, str] | None = None  # group to option, to be tested
+draws: int = 10_000  # how many sets of weights to simulate
+seed: int = 1  # for those draws
+limit: int = 20_000  # the most partial portfolios to hold in the search
+group_column: str = "group"  # the column of groups
+name_column: str = "option"  # the column of options
+cost_column: str = "cost"  # the column of costs
+effect_column: str = "effect"  # the column of effects
+currency: str = "£"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+sheet: str | None = None  # a workbook's sheet, if not the first
+
+# %% tags=["setup", "hide-input"]
+from IPython.display import Markdown, display
+
+import healthfolio as hf
+from healthfolio import weights as partial
+from healthfolio.datasets import morton
+from healthfolio.notebook import GroupStudy
+
+study = GroupStudy(
+    data,
+    currency,
+    effect_unit,
+    sheet,
+    group=group_column,
+    option=name_column,
+    cost=cost_column,
+    effect=effect_column,
+)
+say, show, view = study.say, study.show, study.view
+
+if weight_rules is None:
+    weight_rules = morton.WEIGHT_RULES if data is None else []
+as_published = study.is_published and weight_rules == morton.WEIGHT_RULES
+
+# %% tags=["remove-input"]
+Markdown(study.introduction(budget))
+
+# %%
+view.options()
+
+# %% [markdown]
+# ## The model
+#
+# Let $x_{gj}$ be the share of group $g$ that gets option $j$. If we knew each group's weight $w_g$,
+# we would solve
+#
+# $$
+# \max_x \ \sum_g w_g \sum_j e_{gj} x_{gj}
+# \quad \text{subject to} \quad
+# \sum_{g,j} c_{gj} x_{gj} \le B, \qquad \sum_j x_{gj} \le 1 \ \text{ for each } g
+# $$
+#
+# We know only that the weights lie in a *weight set* $W$. They are all above zero, since everyone's
+# health counts for something. They sum to 1, which only fixes their scale. And they meet the
+# committee's statements, which can give an order (`A >= B`), a bound (`A >= 1/12`) or a ratio
+# (`A >= 1.5 * B`).
+
+# %%
+problem = study.problem.add(hf.Budget(budget))
+allowed = partial.WeightSet(study.groups, weight_rules)
+
+# %% tags=["remove-input"]
+if weight_rules == morton.WEIGHT_RULES and data is None:
+    text = (
+        "Here a weight never falls as depression becomes more severe or more lasting, which takes "
+        f"{len(weight_rules) - 1} statements such as `SEC >= SER`. Nothing is said of severe transitory "
+        f"depression against moderate recurrent. A last statement, `{weight_rules[-1]}`, keeps the "
+        "lowest weight from being very low. The paper offers that bound as an illustration."
+    )
+elif weight_rules:
+    text = "\n".join(
+        [
+            "The statements are:",
+            "",
+            *(f"- {say.text(rule)}" for rule in weight_rules),
+        ]
+    )
+else:
+    text = "No statement was given, so any positive weights are allowed. Set `weight_rules` to narrow them."
+Markdown(text)
+
+# %%
+show.table(
+    allowed.ranges,
+    "The bounds that follow for each weight.",
+    least="share",
+    most="share",
+)
+
+# %% [markdown]
+# A portfolio is *efficient* for $W$ if there are weights in $W$ under which no other portfolio beats
+# it. Someone who accepts the statements could defend any efficient portfolio, and no other.
+#
+# There are infinitely many weights to try, but linear statements give $W$ flat sides and a finite
+# number of corners. Weighted health is linear in the weights, so if one portfolio beats another at
+# every corner, it does so everywhere between them. That is what makes an exact answer possible.
+#
+# ## The solution
+#
+# ### If options can be divided
+#
+# All of a group's options have the same weight, so dominance within a group does not depend on the
+# weights. We remove dominated and extendedly dominated options as in
+# [rule 1](../decision-rules/rule-1-league-table.ipynb), and are left with *increments*: the steps
+# from each option to the next. Any one set of weights puts the increments in a league table.
+
+# %%
+equal = dict.fromkeys(study.groups, 1)
+trial = weights or (morton.EXAMPLE_WEIGHTS if as_published else equal)
+ranked = partial.rank_increments(problem, trial)
+
+# %% tags=["remove-input"]
+caption = (
+    "with the weights that you gave"
+    if weights
+    else "with SEC, SER and MOC counted twice as much as the rest"
+    if as_published
+    else "with equal weights"
+)
+savers = study.table["group"][study.table.cost <= 0].nunique()
+note = (
+    " Each group starts from its cheapest option, which need not be no change."
+    * bool(savers)
+)
+view.ranking(
+    ranked,
+    f"The increments, {caption}. Weights are scaled to average 1.{note}",
+)
+
+# %% [markdown]
+# Other weights would give another table, but not just any other. One increment *always precedes* a
+# second if it buys more weighted health for its cost under all weights in $W$. These pairs make a
+# *quasi-order*: a ranking with gaps where the statements are silent. In its *Hasse diagram*, one
+# increment always precedes another if a path leads down from the first to the second. Being drawn
+# higher, with no such path, means nothing.
+
+# %%
+order = partial.quasi_order(problem, allowed)
+view.hasse(order)
+
+# %% tags=["remove-input"]
+steps = len(order.before)
+pairs, fixed = steps * (steps - 1) // 2, int(order.before.sum().sum())
+text = f"There {'is' if steps == 1 else 'are'} {say.count(steps, 'increment')}."
+if pairs:
+    text += (
+        f" The order is fixed for {fixed:,} of their {say.count(pairs, 'pair')}. The diagram alone shows that the budget "
+        f"always buys {say.count(len(order.certain), 'increment')} in full, since the money would last even "
+        f"if everything that could come earlier did."
+    )
+    if order.out_of_reach:
+        text += f" It never reaches {say.names(order.out_of_reach, 'increment')}."
+if as_published:
+    text += (
+        "\n\n> The paper has the same increments, and the same two at the head. Its text suggests that coverage for "
+        "SER and for SET must come before coverage for MOC. That is so in its example ranking, but under its whole "
+        f"weight set only {say.names(order.before.index[order.before['MOC / cov']])} must."
+    )
+Markdown(text)
+
+# %% [markdown]
+# ### If they cannot
+#
+# When each option is all or nothing, there is no ranking to follow, and we look for the efficient
+# portfolios themselves. The search builds portfolios a group at a time, and abandons one as soon as
+# it is sure to be beaten at every corner. For each that survives, it either finds weights that make
+# it best or proves that there are none.
+
+# %%
+found = partial.efficient_portfolios(problem, allowed, limit=limit)
+safest = partial.least_regret(problem, allowed)
+
+# %% tags=["remove-input", "summary"]
+n = len(found.portfolios)
+if not found.complete:
+    text = (
+        f"**The search is incomplete.** It passed its limit of {say.count(limit, 'partial portfolio')}. It found "
+        f"{say.count(n, 'efficient portfolio')}, but there may be more, so no decision can be called settled. "
+        "Add statements about the weights, or raise `limit`."
+    )
+elif n == 1:
+    text = f"With {say.money(budget)} and whole options, **one portfolio** is best for all the allowed weights."
+else:
+    unsettled = [
+        group for group in study.groups if group not in found.settled
+    ]
+    text = f"With {say.money(budget)} and whole options, **{n:,} portfolios** are each best for some of the allowed weights. "
+    text += (
+        f"They all agree on {view.describe(found.settled)}. They differ on {say.names(unsettled, 'group')}."
+        if found.settled
+        else "There is no group on which they all agree."
+    )
+text += (
+    f"\n\n{'It is' if n == 1 and found.complete else 'If one must be picked, the portfolio of least regret is'}: "
+    f"{view.describe(safest.portfolio)}{'; and no change for the rest' * (0 < len(safest.portfolio) < len(study.groups))}. "
+    f"Its net cost is {say.money(safest.cost)} and its unweighted effect is **{say.health(safest.effect)}**."
+)
+Markdown(text)
+
+# %%
+view.portfolios(found)
+
+# %% [markdown]
+# Each comes with its proof. The weights below are one choice among what may be many.
+
+# %%
+view.proofs(found)
+
+# %% [markdown]
+# ## What it means
+#
+# ### What is settled
+#
+# An option's *core index* is the share of the efficient portfolios that have it. At 100% the option
+# can be funded now, and at 0% it can be dropped, because no further agreement on weights could change
+# the verdict. Anything between says only that the question is open. It is not a probability: a
+# portfolio that is best under one exact set of weights counts as much as one that is best under
+# nearly all of them.
+
+# %%
+if found.complete:
+    display(
+        view.shares(
+            found.core_index,
+            "The core index",
+            "Share of the efficient portfolios",
+        )
+    )
+
+# %% tags=["remove-input"]
+if found.complete:
+    tied = int(found.totals.tie_only.sum())
+    text = f"The decision is settled for {len(found.settled)} of {say.count(len(study.groups), 'group')}."
+    if tied:
+        text += (
+            f" Of the {n:,} efficient portfolios, {tied:,} {'is' if tied == 1 else 'are'} best only in a tie: under "
+            "any weights that justify such a portfolio, another is just as good."
+        )
+    if as_published and budget == morton.BUDGET:
+        text += "\n\n> The paper settles the same four groups in the same way. Its model says that every group takes an option, but its conclusions need no change to be one of them, as it is here."
+else:
+    text = "There is no core index, because the list of efficient portfolios is incomplete."
+Markdown(text)
+
+# %% [markdown]
+# ### What is likely
+#
+# To see how much of $W$ favours each option, draw weights from it at random, and under each draw
+# spend the budget down the league table. This treats options as divisible again. Drawing from all
+# possible weights and discarding those outside $W$ can take for ever, since a few statements leave
+# only a sliver. We take a random walk inside $W$ instead, which ends at every point of it with equal
+# chance.
+
+# %%
+simulation = partial.simulate(problem, allowed, draws, seed=seed)
+view.shares(
+    simulation.options,
+    "Divisible options, under random weights",
+    "Mean share of the group that gets each option",
+)
+
+# %% tags=["remove-input"]
+means = simulation.increments.round(8)
+show.table(
+    means[(means["mean"] > 0) & (means["mean"] < 1)],
+    f"The mean funded share of each increment over {say.count(draws, 'draw')}, where it is neither 0% nor 100%.",
+    mean="share",
+    standard_error="share",
+)
+
+# %% [markdown]
+# ### If one must be picked
+#
+# Under any one set of weights, a portfolio's *regret* is how far its weighted health falls short of
+# the best. The portfolio whose greatest regret over $W$ is least is the one that leaves the
+# unhappiest member of the committee least unhappy. It need not be anyone's first choice. This goes
+# beyond the paper, and so does the test that follows it.
+
+# %% tags=["remove-input"]
+if safest.regret == 0:
+    text = (
+        "Here one portfolio has no regret at all. It is best, or tied for best, under **all** the allowed "
+        "weights, so no one who accepts the statements could do better by their own lights."
+    )
+else:
+    share = (
+        f", or {say.percent(safest.relative_regret)} of the best under the same weights"
+        if safest.relative_regret
+        else ""
+    )
+    worst = safest.worst_weights
+    text = (
+        f"With weights scaled to average 1, the portfolio of least regret falls short by at most {say.number(safest.regret * len(worst))} weighted "
+        f"{say.text(effect_unit)}{share}. That happens at a corner of the set where the greatest weight "
+        f"is on {say.names(worst.index[worst == worst.max()], 'group')}. "
+        + (
+            "It is best for some allowed weights."
+            if safest.weights is not None
+            else "It is a compromise, best under no allowed weights."
+        )
+    )
+Markdown(text)
+
+# %% [markdown]
+# ### Testing a proposal
+#
+# A member may bring a portfolio of their own. Either some allowed weights make it best, and the
+# committee can ask whether it believes them, or none do. Then there is a short list of rivals, of
+# which at least one does better whatever the weights.
+
+# %%
+# With no proposal, test the portfolio that ignores equity.
+proposed = problem.solve() if proposal is None else proposal
+verdict = partial.justify(problem, allowed, proposed)
+
+# %% tags=["remove-input"]
+who = (
+    "The portfolio with the most unweighted health"
+    if proposal is None
+    else "Your proposal"
+)
+text = f"{who} has a net cost of {say.money(verdict.cost)} and an effect of {say.health(verdict.effect)}. "
+if not verdict.feasible:
+    text += "**It is over the budget**, so no weights can justify it."
+elif verdict.weights is None:
+    text += "**No allowed weights justify it.** " + (
+        "This always does better:"
+        if len(verdict.rivals) == 1
+        else "One of these always does better:"
+    )
+    text += "\n\n" + "\n".join(
+        f"- {view.describe(rival)}" for rival in verdict.rivals
+    )
+elif verdict.weights.nunique() == 1:
+    text += "**Equal weights justify it**, and the statements allow them."
+else:
+    text += f"**These weights justify it** (they are rounded): {say.listing((f'{say.name(g)} {say.percent(w)}' for g, w in verdict.weights.items()), 60)}."
+if proposal is None:
+    text += (
+        " Set `proposal` to test another."
+        if verdict.weights is not None
+        else "\n\nSet `proposal` to test another."
+    )
+study.record(**study.results(found, order, simulation, safest, verdict))
+Markdown(text)
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **The statements still carry values.** A bound that looks harmless can do most of the work, as the
+#   first exercise shows. Report which conclusions rest on it.
+# - **Loose statements settle little.** With many groups and few statements, the efficient portfolios
+#   run into thousands. That is a true report of how little has been agreed.
+# - **Uniform weights are no one's belief.** The simulation measures volume in $W$. Splitting a group
+#   in two, or fixing the scale in another way, would change its answer, and can change the portfolio
+#   of least regret.
+# - **Costs and effects are taken as known.** Rounded inputs also make ties that truer ones would
+#   break.
+# - **Weights suit small gains.** They do not change as a group is helped, and so they never favour a
+#   balanced portfolio for its balance. The [next chapter](weights-or-constraints.ipynb) explains why.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the options for depression and £100 million.
+#
+# **1. Drop the bound.** Keep the order of the weights, but remove `MIT >= 1/12`. What is still
+# settled?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+paper = GroupStudy()
+depression = paper.problem.add(hf.Budget(100e6))
+loose = partial.efficient_portfolios(depression, morton.WEIGHT_RULES[:-1])
+Markdown(
+    f"There are now {len(loose.portfolios)} efficient portfolios, and they agree only on "
+    f"{paper.view.describe(loose.settled)}. The bound was doing much of the work. With nine weights that sum to 1, "
+    "a floor of 1/12 under the lowest is a floor under them all, and shares out three quarters of the weight equally."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. Say a little more.** The committee adds that moderate chronic depression counts at least 10%
+# more than severe transitory or mild recurrent depression. What does that settle?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+tighter = partial.efficient_portfolios(
+    depression,
+    [*morton.WEIGHT_RULES, "MOC >= 1.1 * SET", "MOC >= 1.1 * MIR"],
+)
+Markdown(
+    f"It leaves {paper.say.count(len(tighter.portfolios), 'portfolio')}: {paper.view.describe(tighter.settled)}. "
+    "Each of the other four needed MOC to count no more than one of those groups. Two modest comparisons can do the work of nine exact weights."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. Something for everyone.** A member proposes wider coverage for all nine groups, with “both” for
+# the two worst off, SEC and SER. Could any allowed weights justify it?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+everyone = dict.fromkeys(paper.groups, "cov") | {
+    "SEC": "both",
+    "SER": "both",
+}
+answer = partial.justify(depression, morton.WEIGHT_RULES, everyone)
+Markdown(
+    f"{'No' if answer.weights is None else 'Yes'}. It leaves {paper.say.money(100e6 - answer.cost)} unspent, and this always "
+    f"does better: {paper.view.describe(answer.rivals[0])}. At worst the proposal falls "
+    f"{paper.say.percent(answer.relative_regret)} short of the best, so it is a mistake, but not a large one."
+)

@@ -1,0 +1,301 @@
+# %% [markdown]
+# # A weight or a constraint?
+#
+# You want a budget to do more for a poorer district. You could count its health for more, as in
+# [rule 5](../decision-rules/rule-5-weighted-qalys.ipynb). Or you could guarantee it a minimum, as in
+# [rule 3](../decision-rules/rule-3-regional-equity.ipynb) and
+# [rule 4](../decision-rules/rule-4-youth-services.ipynb). These look like two ways to say the same
+# thing, and analysts often choose between them by habit.
+#
+# They say different things. Morton (2014) shows that a minimum can select a portfolio that no weights
+# would, however much or little they favoured the poorer district. This chapter shows where weights
+# come from, draws the case on one picture, and ends with a guide to choosing.
+#
+# ## The data
+#
+# There are two districts, so that every portfolio can be drawn as a point. Each can have one of five
+# levels of service, or stay as it is. **The figures are illustrative.** We chose them so that one
+# step, to the poorer district's level 3, adds little, and the step after it adds much. That is common
+# where a clinic must be built before it can treat anyone.
+
+# %% tags=["parameters", "hide-input"]
+budget: float = 10_000_000  # what there is to spend
+floor: float = 160  # the least that the poorer district must gain
+poorer_health: float = 60  # a lifetime's health in the poorer district
+richer_health: float = 72  # and in the richer one
+aversion: float = 2  # to inequality; 0 is none
+currency: str = "£"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+
+# %% tags=["setup", "hide-input"]
+import math
+
+import pandas as pd
+from IPython.display import Markdown
+
+import healthfolio as hf
+from healthfolio import datasets, weights
+from healthfolio.notebook import GroupStudy
+
+study = GroupStudy(None, currency, effect_unit, shipped=datasets.TWO_GROUPS)
+say, show, view = study.say, study.show, study.view
+if not 0 < poorer_health <= richer_health:
+    raise hf.InputError(
+        "poorer_health must be above 0, and no more than richer_health."
+    )
+
+# %%
+view.options()
+
+# %% tags=["remove-input"]
+Markdown(
+    f"The budget is {say.money(budget)}. A person in the poorer district can expect {say.health(poorer_health)} "
+    f"over a lifetime, and one in the richer district {say.health(richer_health)}."
+)
+
+# %% [markdown]
+# ## The model
+#
+# ### From welfare to weights
+#
+# Suppose that society's welfare is a sum over people, and that a person with lifetime health $h$ adds
+# $u(h)$ to it. If $u$ rises ever more slowly, then a gain counts for more when it goes to someone who
+# has less. That is *aversion to inequality*. A common choice is Atkinson's function, in which one
+# number $\varepsilon$ sets the strength of the aversion:
+#
+# $$
+# u(h) = \frac{h^{1-\varepsilon}}{1-\varepsilon}, \qquad u'(h) = h^{-\varepsilon}
+# $$
+#
+# At $\varepsilon = 1$ it is $\log h$. Most funding decisions change any one person's lifetime health
+# only a little, and over a short stretch a curve is nearly a straight line. So a gain $\Delta$ adds
+# about $u'(h)\,\Delta$ to welfare. If the people in group $g$ all start from about $h_g$, then
+#
+# $$
+# \text{gain in welfare} \approx \sum_g w_g \times (\text{total gain to group } g),
+# \qquad w_g \propto h_g^{-\varepsilon}
+# $$
+#
+# A weight is therefore the slope of the welfare function at a group's present health. It needs no
+# data on individuals, only each group's total gain. A society that favours a group for some other
+# reason, such as its dependants, can multiply the slope by a further factor.
+
+# %%
+health = {"Poorer": poorer_health, "Richer": richer_health}
+levels = pd.Index(sorted({0, 1, 2, 5, 10, aversion}), name="aversion")
+implied = pd.DataFrame(
+    [weights.welfare_weights(health, e) for e in levels], levels
+)
+implied["poorer to richer"] = implied.Poorer / implied.Richer
+show.table(
+    implied,
+    "The weights that each aversion implies.",
+    Poorer="share",
+    Richer="share",
+)
+
+# %% [markdown]
+# Few committees will name their $\varepsilon$. But every value of it agrees that the poorer
+# district's weight is at least the richer one's. That statement is a *weight set*, as in the
+# [last chapter](uncertain-weights.ipynb).
+#
+# ### Three things that can be said for a portfolio
+#
+# Each is stronger than the one before.
+#
+# - It is **efficient** if no affordable portfolio is as good for both districts and better for one.
+# - It is **supported** if some positive weights make it best.
+# - It is **weight-efficient** if some weights *in the set* make it best. These are what the last
+#   chapter found.
+#
+# ### The constraint
+#
+# The other approach counts all health alike, and adds a floor $F$ under the poorer district's gain:
+#
+# $$
+# \max_x \ \sum_{g,j} e_{gj} x_{gj}
+# \quad \text{subject to the budget and} \quad
+# \sum_j e_{\text{Poorer},j}\, x_{\text{Poorer},j} \ge F \qquad \text{(Floor)}
+# $$
+#
+# ## The solution
+
+# %%
+problem = study.problem.add(hf.Budget(budget))
+portfolios = weights.classify_portfolios(problem, ["Poorer >= Richer"])
+portfolios = view.lettered(portfolios)
+view.two_groups(portfolios, "Weights reach only the outer edge")
+
+# %% [markdown]
+# Under fixed weights, portfolios of equal worth lie on a straight line, and more weight on the poorer
+# district makes the line steeper. To find the best, slide a ruler in from the top right at that slope
+# until it touches a point. Whatever its slope, the ruler stops on the grey outer edge. An efficient
+# point that lies in a dent behind the edge is *unsupported*, and no ruler can reach it.
+#
+# A floor works differently. It cuts off the left of the picture, and we take the greatest total among
+# the points that remain. Once its neighbour on the left is gone, a point in a dent can win.
+
+# %%
+promise = hf.Floor("effect", floor, where={"group": "Poorer"})
+floored = problem.add(promise).solve()
+verdict = weights.justify(problem, [], floored)
+view.two_groups(portfolios, "A floor can reach into a dent", floor)
+
+
+# %% tags=["remove-input", "summary"]
+def point(portfolio: dict[str, str]) -> str:
+    return next(
+        k for k, p in portfolios.portfolio.items() if p == portfolio
+    )
+
+
+chosen, free = point(verdict.portfolio), problem.solve()
+gains = portfolios.gains[chosen]
+study.record(
+    floored,
+    opportunity_loss=study.loss(free, floored),
+    justified=verdict.weights is not None,
+    portfolios=study.records(portfolios),
+)
+text = (
+    f"On illustrative data, with {say.money(budget)} and a floor of {say.health(floor)}, the best portfolio is {chosen}. It gives the poorer "
+    f"district {say.health(gains['Poorer'])} and the richer one {say.health(gains['Richer'])}, and the floor costs {say.loss(free, floored)}. "
+)
+if verdict.weights is None:
+    rivals = " or ".join(sorted(map(point, verdict.rivals)))
+    text += f"**No weights would choose it**: whatever they were, {rivals} would be better."
+else:
+    text += "**Some weights would choose it too**, so this floor and a weight can agree."
+Markdown(text)
+
+# %% [markdown]
+# ## What it means
+#
+# Raise the floor through every level, and then raise the aversion. The two do not pass through the
+# same portfolios.
+
+
+# %%
+def with_floor(amount: float) -> hf.Allocation:
+    rule = hf.Floor("effect", amount, where={"group": "Poorer"})
+    return problem.add(rule).solve()
+
+
+def with_aversion(amount: float) -> hf.Allocation:
+    given = weights.welfare_weights(health, amount).to_dict()
+    return problem.maximise(hf.WeightedEffect("group", given)).solve()
+
+
+# %% tags=["remove-input"]
+def letter(allocation: hf.Allocation) -> str:
+    return point(
+        dict(name.split(" / ") for name in allocation.funded.index)
+    )
+
+
+front = portfolios[portfolios.status != "dominated"]
+table = pd.DataFrame(front.gains.tolist(), front.index).assign(
+    total=front.effect
+)
+by_floor = {amount: letter(with_floor(amount)) for amount in table.Poorer}
+by_aversion = {amount: letter(with_aversion(amount)) for amount in levels}
+for column, picks in (
+    ("floors that pick it", by_floor),
+    ("aversions that pick it", by_aversion),
+):
+    table[column] = [
+        ", ".join(say.number(x) for x in picks if picks[x] == k) or "none"
+        for k in table.index
+    ]
+show.table(
+    table,
+    f"The efficient portfolios ({effect_unit}), with a floor at each one's gain and the aversions above.",
+)
+
+# %% tags=["remove-input"]
+Markdown(
+    f"With an aversion of {say.number(aversion)}, weights choose {by_aversion[aversion]}. The floor of {say.health(floor)} chooses {chosen}."
+)
+
+# %% [markdown]
+# An unsupported portfolio has an awkward property. To prefer it to its neighbour on the left, you
+# must value the poorer district's gain highly. To prefer it to its neighbour on the right, you must
+# value further gains to the same district much less. If each person's health has barely moved, the
+# welfare function gives no ground for that change of heart. A floor holds that the gains up to it are
+# worth any sacrifice, and the gains beyond it nothing extra.
+#
+# That is no fault if the floor is what you mean. A promise, a legal right or a bargain between two
+# communities is just such a claim, and a point in a dent may be the fair compromise. The mistake is
+# to use a floor as a rough stand-in for concern about inequality.
+#
+# | If the concern is | Use | As in |
+# |---|---|---|
+# | That a gain matters more to people who have less | A weight | [Rule 5](../decision-rules/rule-5-weighted-qalys.ipynb) |
+# | The same, but no one will say how much more | A weight set | [The last chapter](uncertain-weights.ipynb) |
+# | That each place or group is owed something, whatever it costs | A constraint | [Rule 3](../decision-rules/rule-3-regional-equity.ipynb) and [rule 4](../decision-rules/rule-4-youth-services.ipynb) |
+# | That the process be fair, with like patients treated alike | A constraint | [Part II](../budgets-over-time/equity-constraints.ipynb) |
+#
+# The two also fail differently. Constraints can contradict each other, and one that counts programmes
+# or money can be met by care that does no good. A weight can do neither, but it guarantees nothing: a
+# group whose options are poor enough gets none of them. If you use a constraint, report the health
+# that it costs, and ask `justify` whether any weights agree with it.
+#
+# ## Where it fails
+#
+# - **Large gains bend the line.** If an option changes a person's lifetime health greatly, as saving
+#   a child's life does, the slope at their present health overstates its worth. Welfare is then
+#   curved, and can rightly prefer a point in a dent.
+# - **A small chance of a large gain** is small only in expectation. Whether fairness concerns
+#   people's chances or their outcomes is a question of ethics that the model does not answer.
+# - **Groups hide differences.** A weight treats all of a district as having its average health.
+# - **Dents need indivisible options.** If portfolios can be mixed, every efficient one is supported,
+#   and a floor on health always agrees with some weights. Its shadow price tells you which.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the two illustrative districts and £10 million, with lifetimes of 60 and 72 QALYs.
+#
+# **1. The switching point.** At what aversion does the best portfolio change from the one with the
+# most health to the next?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+districts = GroupStudy(shipped=datasets.TWO_GROUPS)
+ten = districts.problem.add(hf.Budget(10e6))
+listed = weights.classify_portfolios(ten, ["Poorer >= Richer"])
+edge = pd.DataFrame(
+    listed.gains[listed.status == "weight-efficient"].tolist()
+)
+step = edge.sort_values("Poorer").diff().iloc[1]
+ratio = -step.Richer / step.Poorer
+Markdown(
+    f"The move gives the poorer district {step.Poorer:.0f} QALYs and takes {-step.Richer:.0f} from the richer one. It pays once the "
+    f"ratio of weights passes {ratio:.3f}. That ratio is 72/60 to the power of the aversion, so the aversion is "
+    f"{math.log(ratio) / math.log(72 / 60):.2f}."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. Let the options be divided.** Keep the floor of 160 QALYs. What weight on the poorer district
+# does its shadow price imply?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+rule = hf.Floor("effect", 160, where={"group": "Poorer"})
+mixed = hf.Problem(ten.options, divisible=True).add(*ten.rules, rule)
+price = -mixed.shadow_prices(rule).price_above.iloc[0]
+Markdown(
+    f"Each further QALY of floor lowers the total by {price:.2f}. So the floor acts as if a QALY in the poorer district "
+    f"counted {1 + price:.2f} times one in the richer. The total is {mixed.solve().effect:.0f} QALYs, against "
+    f"{ten.add(rule).solve().effect:.0f} with whole options, because a mix fills in the dent."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. A floor on spending.** Promise the poorer district at least £6 million instead. Would any
+# weights agree?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+spent = ten.add(hf.Floor("cost", 6e6, where={"group": "Poorer"})).solve()
+answer = weights.justify(ten, [], spent)
+Markdown(
+    f"{'No' if answer.weights is None else 'Yes'}. It funds {districts.view.describe(answer.portfolio)}. The promise is met by the "
+    "poorer district's weakest step, which a weight would buy only as the way to a better one."
+)
