@@ -108,14 +108,15 @@ Markdown(text)
 # %%
 show.table(
     allowed.ranges,
-    "The bounds that follow for each weight.",
+    "The bounds that follow for each weight. One of 0% or 100% can be approached, but not reached.",
     least="share",
     most="share",
 )
 
 # %% [markdown]
 # A portfolio is *efficient* for $W$ if there are weights in $W$ under which no other portfolio beats
-# it. Someone who accepts the statements could defend any efficient portfolio, and no other.
+# it. Of portfolios that give every group the same gain, we count only the cheapest. Someone who
+# accepts the statements could defend any efficient portfolio, and no other.
 #
 # There are infinitely many weights to try, but linear statements give $W$ flat sides and a finite
 # number of corners. Weighted health is linear in the weights, so if one portfolio beats another at
@@ -128,7 +129,8 @@ show.table(
 # All of a group's options have the same weight, so dominance within a group does not depend on the
 # weights. We remove dominated and extendedly dominated options as in
 # [rule 1](../decision-rules/rule-1-league-table.ipynb), and are left with *increments*: the steps
-# from each option to the next. Any one set of weights puts the increments in a league table.
+# from each option to the next. Any one set of weights puts the increments in a league table, in which
+# ties get equal shares.
 
 # %%
 equal = dict.fromkeys(study.groups, 1)
@@ -148,34 +150,40 @@ note = (
     " Each group starts from its cheapest option, which need not be no change."
     * bool(savers)
 )
+if not allowed.allows(trial):
+    note += " These weights do not meet the statements, so this order need not agree with the diagram below."
 view.ranking(
     ranked,
     f"The increments, {caption}. Weights are scaled to average 1.{note}",
 )
 
 # %% [markdown]
-# Other weights would give another table, but not just any other. One increment *always precedes* a
-# second if it buys more weighted health for its cost under all weights in $W$. These pairs make a
-# *quasi-order*: a ranking with gaps where the statements are silent. In its *Hasse diagram*, one
-# increment always precedes another if a path leads down from the first to the second. Being drawn
-# higher, with no such path, means nothing.
+# Each set of weights in $W$ gives its own table, but the tables have much in common. One increment
+# *always precedes* a second if it buys more weighted health for its cost under all weights in $W$.
+# These pairs make a *quasi-order*: a ranking with gaps where the statements are silent. In its *Hasse
+# diagram*, one increment always precedes another if a path leads down from the first to the second.
+# Being drawn higher, with no such path, means nothing.
 
 # %%
 order = partial.quasi_order(problem, allowed)
 view.hasse(order)
 
 # %% tags=["remove-input"]
+view.precedence(order)
+
+# %% tags=["remove-input"]
 steps = len(order.before)
 pairs, fixed = steps * (steps - 1) // 2, int(order.before.sum().sum())
 text = f"There {'is' if steps == 1 else 'are'} {say.count(steps, 'increment')}."
 if pairs:
+    text += f" The order is fixed for {fixed:,} of their {say.count(pairs, 'pair')}."
+if order.certain:
     text += (
-        f" The order is fixed for {fixed:,} of their {say.count(pairs, 'pair')}. The diagram alone shows that the budget "
-        f"always buys {say.count(len(order.certain), 'increment')} in full, since the money would last even "
-        f"if everything that could come earlier did."
+        f" The budget always buys {len(order.certain):,} in full, since the money would last even "
+        "if everything that could come earlier did."
     )
-    if order.out_of_reach:
-        text += f" It never reaches {say.names(order.out_of_reach, 'increment')}."
+if order.out_of_reach:
+    text += f" The money always runs out before {say.names(order.out_of_reach, 'increment')}."
 if as_published:
     text += (
         "\n\n> The paper has the same increments, and the same two at the head. Its text suggests that coverage for "
@@ -187,7 +195,8 @@ Markdown(text)
 # %% [markdown]
 # ### If they cannot
 #
-# When each option is all or nothing, there is no ranking to follow, and we look for the efficient
+# When each option is all or nothing, there is no ranking to follow. Even an increment that is always
+# bought above may give way to others that fit the budget better. So we look for the efficient
 # portfolios themselves. The search builds portfolios a group at a time, and abandons one as soon as
 # it is sure to be beaten at every corner. For each that survives, it either finds weights that make
 # it best or proves that there are none.
@@ -221,6 +230,10 @@ text += (
     f"{view.describe(safest.portfolio)}{'; and no change for the rest' * (0 < len(safest.portfolio) < len(study.groups))}. "
     f"Its net cost is {say.money(safest.cost)} and its unweighted effect is **{say.health(safest.effect)}**."
 )
+if safest.regret == 0 and n > 1:
+    text += " **It is best, or tied for best, under all the allowed weights**, so there is no need to agree on more."
+elif safest.relative_regret:
+    text += f" Where its regret is greatest, it falls {say.percent(safest.relative_regret)} short of the best."
 Markdown(text)
 
 # %%
@@ -263,7 +276,7 @@ if found.complete:
             "any weights that justify such a portfolio, another is just as good."
         )
     if as_published and budget == morton.BUDGET:
-        text += "\n\n> The paper settles the same four groups in the same way. Its model says that every group takes an option, but its conclusions need no change to be one of them, as it is here."
+        text += "\n\n> The paper settles the same four groups in the same way. Its model says that every group takes an option, but its conclusions hold only if “no change” is one of them, as it is here."
 else:
     text = "There is no core index, because the list of efficient portfolios is incomplete."
 Markdown(text)
@@ -317,7 +330,7 @@ else:
     worst = safest.worst_weights
     text = (
         f"With weights scaled to average 1, the portfolio of least regret falls short by at most {say.number(safest.regret * len(worst))} weighted "
-        f"{say.text(effect_unit)}{share}. That happens at a corner of the set where the greatest weight "
+        f"{say.text(effect_unit)}{share}. That happens at or towards a corner of the set where the greatest weight "
         f"is on {say.names(worst.index[worst == worst.max()], 'group')}. "
         + (
             "It is best for some allowed weights."
@@ -361,6 +374,8 @@ elif verdict.weights.nunique() == 1:
     text += "**Equal weights justify it**, and the statements allow them."
 else:
     text += f"**These weights justify it** (they are rounded): {say.listing((f'{say.name(g)} {say.percent(w)}' for g, w in verdict.weights.items()), 60)}."
+if verdict.waste:
+    text += f"\n\n**It wastes {say.money(verdict.waste)}**: cheaper options would give every group as much."
 if proposal is None:
     text += (
         " Set `proposal` to test another."
@@ -373,8 +388,8 @@ Markdown(text)
 # %% [markdown]
 # ## Where it fails
 #
-# - **The statements still carry values.** A bound that looks harmless can do most of the work, as the
-#   first exercise shows. Report which conclusions rest on it.
+# - **The statements still carry values.** A bound that looks harmless can do most of the work. Rerun
+#   without it, and report which conclusions rest on it.
 # - **Loose statements settle little.** With many groups and few statements, the efficient portfolios
 #   run into thousands. That is a true report of how little has been agreed.
 # - **Uniform weights are no one's belief.** The simulation measures volume in $W$. Splitting a group
@@ -405,16 +420,15 @@ Markdown(
 
 # %% [markdown] tags=["exercise"]
 # **2. Say a little more.** The committee adds that moderate chronic depression counts at least 10%
-# more than severe transitory or mild recurrent depression. What does that settle?
+# more than mild recurrent depression. What does that settle?
 
 # %% tags=["exercise", "solution", "hide-cell"]
 tighter = partial.efficient_portfolios(
-    depression,
-    [*morton.WEIGHT_RULES, "MOC >= 1.1 * SET", "MOC >= 1.1 * MIR"],
+    depression, [*morton.WEIGHT_RULES, "MOC >= 1.1 * MIR"]
 )
 Markdown(
     f"It leaves {paper.say.count(len(tighter.portfolios), 'portfolio')}: {paper.view.describe(tighter.settled)}. "
-    "Each of the other four needed MOC to count no more than one of those groups. Two modest comparisons can do the work of nine exact weights."
+    "Each of the other four needed MOC to count no more than MIR. One modest comparison can do the work of nine exact weights."
 )
 
 # %% [markdown] tags=["exercise"]

@@ -39,6 +39,8 @@ from healthfolio.notebook import GroupStudy
 
 study = GroupStudy(None, currency, effect_unit, shipped=datasets.TWO_GROUPS)
 say, show, view = study.say, study.show, study.view
+if not 0 <= aversion <= 50:
+    raise hf.InputError("aversion must be from 0 to 50.")
 if not 0 < poorer_health <= richer_health:
     raise hf.InputError(
         "poorer_health must be above 0, and no more than richer_health."
@@ -105,8 +107,8 @@ show.table(
 #
 # - It is **efficient** if no affordable portfolio is as good for both districts and better for one.
 # - It is **supported** if some positive weights make it best.
-# - It is **weight-efficient** if some weights *in the set* make it best. These are what the last
-#   chapter found.
+# - It is **weight-efficient** if some weights *in the set* make it best. The last chapter called
+#   these *efficient for* $W$.
 #
 # ### The constraint
 #
@@ -129,8 +131,8 @@ view.two_groups(portfolios, "Weights reach only the outer edge")
 # %% [markdown]
 # Under fixed weights, portfolios of equal worth lie on a straight line, and more weight on the poorer
 # district makes the line steeper. To find the best, slide a ruler in from the top right at that slope
-# until it touches a point. Whatever its slope, the ruler stops on the grey outer edge. An efficient
-# point that lies in a dent behind the edge is *unsupported*, and no ruler can reach it.
+# until it touches a point. Whatever its slope, the ruler stops on the outer edge of the points. An
+# efficient point that lies in a dent behind the edge is *unsupported*, and no ruler can reach it.
 #
 # A floor works differently. It cuts off the left of the picture, and we take the greatest total among
 # the points that remain. Once its neighbour on the left is gone, a point in a dent can win.
@@ -139,7 +141,7 @@ view.two_groups(portfolios, "Weights reach only the outer edge")
 promise = hf.Floor("effect", floor, where={"group": "Poorer"})
 floored = problem.add(promise).solve()
 verdict = weights.justify(problem, [], floored)
-view.two_groups(portfolios, "A floor can reach into a dent", floor)
+view.two_groups(portfolios, "A floor cuts off the left", floor)
 
 
 # %% tags=["remove-input", "summary"]
@@ -162,7 +164,12 @@ text = (
     f"district {say.health(gains['Poorer'])} and the richer one {say.health(gains['Richer'])}, and the floor costs {say.loss(free, floored)}. "
 )
 if verdict.weights is None:
-    rivals = " or ".join(sorted(map(point, verdict.rivals)))
+    reached = portfolios.index[
+        portfolios.status.isin(["supported", "weight-efficient"])
+    ]
+    rivals = (
+        f"{reached[reached < chosen][-1]} or {reached[reached > chosen][0]}"
+    )
     text += f"**No weights would choose it**: whatever they were, {rivals} would be better."
 else:
     text += "**Some weights would choose it too**, so this floor and a weight can agree."
@@ -171,7 +178,7 @@ Markdown(text)
 # %% [markdown]
 # ## What it means
 #
-# Raise the floor through every level, and then raise the aversion. The two do not pass through the
+# Raise the floor through every level, and then raise the aversion. The two need not pass through the
 # same portfolios.
 
 

@@ -107,6 +107,7 @@ def test_a_weight_of_zero_lets_nothing_in():
     problem = problem_of([("A", "x", 1, 5), ("B", "x", 1, 5), ("B", "dear", 2, 5)], 9)
     assert weights.efficient_portfolios(problem, []).portfolios == [{"A": "x", "B": "x"}]
     assert weights.justify(problem, [], {"A": "x"}).weights is None
+    assert weights.justify(problem, [], {"A": "x", "B": "dear"}).waste == 1
 
 
 def test_a_billionth_decides():

@@ -2,6 +2,7 @@ import itertools
 import random
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from scipy.optimize import linprog
@@ -66,8 +67,7 @@ def test_the_quasi_order_matches_a_linear_programme_for_each_pair(seed):
     steps, before = weights.increments(problem), weights.quasi_order(problem, statements).before
     scores = {s.Index: np.eye(len(groups))[groups.index(s.group)] / s.ratio for s in steps.itertuples()}
     for a, b in itertools.permutations(steps.index, 2):
-        if steps.group[a] != steps.group[b]:
-            assert before.loc[a, b] != oracle.can_be_best(scores[b], scores[a][None], rows)
+        assert before.loc[a, b] != oracle.can_be_best(scores[b], scores[a][None], rows)
 
 
 @pytest.mark.parametrize(
@@ -85,3 +85,11 @@ def test_welfare_weights_are_the_slopes_of_the_welfare_function(aversion):
     slopes = np.array([2, 1]) * ((health + 1e-5) ** (1 - aversion) - health ** (1 - aversion))
     found = weights.welfare_weights({"a": 60, "b": 75}, aversion, priority={"b": 1, "a": 2})
     assert found.tolist() == pytest.approx(slopes / slopes.sum())
+
+
+def test_tied_increments_share_the_money():
+    table = pd.DataFrame({"group": [*"ABCD"], "option": "x", "cost": [10, 20, 30, 5], "effect": [1, 2, 3, 9]})
+    problem = weights.group_problem(table).add(hf.Budget(20))
+    assert weights.simulate(problem, ["A = B = C = D"], 3).options.tolist() == pytest.approx(
+        [0.25, 0.25, 0.25, 1]
+    )

@@ -135,3 +135,10 @@ def test_draws_keep_to_equations_and_to_their_seed():
     assert stats.kstest(draws.C, "uniform").pvalue > 0.001
     assert draws.equals(weights.sample(3000, seed=4)) and not draws.equals(weights.sample(3000, seed=5))
     assert WeightSet([*"AB"], ["A = 0.25"]).sample(2).to_numpy().tolist() == [[0.25, 0.75]] * 2
+
+
+def test_given_weights_are_checked_against_the_statements():
+    weights = WeightSet(morton.EXAMPLE_WEIGHTS.keys(), morton.WEIGHT_RULES)
+    assert weights.allows(morton.EXAMPLE_WEIGHTS) and not weights.allows(
+        morton.EXAMPLE_WEIGHTS | {"SEC": 0.17}
+    )

@@ -75,6 +75,18 @@ class GroupViews:
         kinds = {"cost": "money", "funded": "share", frame.columns[3]: "price"}
         return self._show.table(frame, caption, **kinds).scrolling()
 
+    def precedence(self, order: QuasiOrder) -> Table | None:
+        """The quasi-order as a table, if its diagram cannot hold it all."""
+        depth = depths(order.before.index.tolist(), order.covers)
+        if not depth or len(_readable(order, depth)) == len(depth):
+            return None
+        names, fates = sorted(depth, key=depth.__getitem__), _fates(order)
+        after = ["; ".join(a for a, b in order.covers if b == name) for name in names]
+        frame = pd.DataFrame(
+            {"comes straight after": after, "fate": map(fates.get, names)}, pd.Index(names, name="increment")
+        )
+        return self._show.table(frame, "The whole quasi-order, which is too large to draw.").scrolling()
+
     def portfolios(self, found: Efficient) -> Table:
         """The portfolios, by the groups on which they differ."""
         choices = found.choices.drop(columns=list(found.settled or ()))
@@ -115,7 +127,7 @@ class GroupViews:
             return None
         shown, title = _readable(order, depth), "What comes before what, whatever the weights"
         if len(shown) < len(depth):
-            title += f" ({len(shown)} of the {len(depth):,} increments)"
+            title += f" (only {len(shown)} of the {len(depth):,} increments fit)"
         among = order.before.loc[shown, shown].to_numpy()
         edges = [(shown[i], shown[j]) for i, j in np.argwhere(among & ~(among @ among))]
         places, routes = layered(shown, edges)
@@ -135,13 +147,18 @@ class GroupViews:
                 points += [(x0, 0.8 * y0 + 0.2 * y1), (x1, 0.2 * y0 + 0.8 * y1), (x1, y1)]
             path = Path(points, [Path.MOVETO] + [Path.CURVE4] * (len(points) - 1))
             axes.add_patch(PathPatch(path, fill=False, edgecolor=GREY, linewidth=1))
-        always, depends, never = _FATES
-        fates = dict.fromkeys(order.certain, always) | dict.fromkeys(order.out_of_reach, never)
+        fates = _fates(order)
         for name, (x, y) in places.items():
-            fate = fates.setdefault(name, depends)
+            fate = fates[name]
             axes.add_patch(Rectangle((x - 0.41, y - half), 0.82, 2 * half, **_FATES[fate]))
             axes.text(
-                x, y, labels[name], ha="center", va="center", size=9, color="white" if fate == always else INK
+                x,
+                y,
+                labels[name],
+                ha="center",
+                va="center",
+                size=9,
+                color="white" if name in order.certain else INK,
             )
         axes.set(xlim=(-reach, reach), ylim=(levels - 0.6, -0.4))
         axes.set_axis_off()
@@ -150,8 +167,8 @@ class GroupViews:
         return Chart(
             axes,
             f"A Hasse diagram of {count(len(shown), 'increment')} in {count(int(levels), 'level')}. Nothing always "
-            f"precedes {listing(order.heads)}. Always bought: {listing(order.certain)}. "
-            f"Never bought: {listing(order.out_of_reach)}.",
+            f"precedes {listing(name for name in order.heads if name in shown)}. "
+            f"Always bought: {listing(order.certain)}. Never bought: {listing(order.out_of_reach)}.",
         )
 
     @styled()
@@ -194,7 +211,13 @@ class GroupViews:
         axes.plot(*edge.to_numpy().T, color=PALE, linewidth=2)
         for status, look in _STATUSES.items():
             if (own := classified.status == status).any():
-                axes.plot(x[own], y[own], linestyle="none", label=status.capitalize(), **look)
+                axes.plot(
+                    x[own],
+                    y[own],
+                    linestyle="none",
+                    label="Efficient, unsupported" if status == "efficient" else status.capitalize(),
+                    **look,
+                )
         for label in classified.index[classified.status != "dominated"]:
             axes.annotate(label, (x[label], y[label]), (7, 5), textcoords="offset points", fontweight="bold")
         axes.margins(0.08)
@@ -214,13 +237,24 @@ class GroupViews:
         return Chart(axes, f"{title}. Gains to {listing(self._groups)}: {'; '.join(facts)}.")
 
 
+def _fates(order: QuasiOrder) -> dict[str, str]:
+    always, depends, never = _FATES
+    return {
+        n: always if n in order.certain else never if n in order.out_of_reach else depends
+        for n in order.before.index
+    }
+
+
 def _readable(order: QuasiOrder, depth: dict[str, int]) -> list[str]:
-    """As many increments as fit. Those whose fate is open come first, and then the earliest."""
-    closed = {*order.certain, *order.out_of_reach}
+    """As many increments as fit, from the top. None is drawn without all that precedes it."""
+    most = (
+        _MOST_ACROSS if max(len(word) for name in depth for word in name.split()) <= 6 else _MOST_ACROSS - 3
+    )
     shown: list[str] = []
     across: Counter[int] = Counter()
-    for name in sorted(depth, key=lambda name: (name in closed, depth[name])):
-        if len(shown) < _MOST_NODES and across[depth[name]] < _MOST_ACROSS:
+    for name in sorted(depth, key=depth.__getitem__):
+        placed = all(a in shown for a, b in order.covers if b == name)
+        if placed and len(shown) < _MOST_NODES and across[depth[name]] < most:
             shown.append(name)
             across[depth[name]] += 1
     return [name for name in order.before.index if name in shown]
@@ -229,7 +263,8 @@ def _readable(order: QuasiOrder, depth: dict[str, int]) -> list[str]:
 def _node_label(name: str, letters: int) -> str:
     if len(name) <= letters:
         return name
-    parts = name.split(" / ", 1)
-    return "\n".join(
-        line for part in parts for line in textwrap.wrap(part, letters, max_lines=2, placeholder="…")
-    )
+    lines = []
+    for part in name.split(" / ", 1):
+        words = textwrap.wrap(part, letters, break_long_words=False)
+        lines += words if len(words) <= 2 else [words[0], f"…{words[-1]}"]
+    return "\n".join(line if len(line) <= letters + 1 else f"{line[:letters]}…" for line in lines)

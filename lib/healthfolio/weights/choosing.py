@@ -31,7 +31,7 @@ class Verdict:
     feasible: bool
     """Whether it meets the budget and the other rules. If not, the rest are None or empty."""
     weights: pd.Series | None
-    """Allowed weights under which nothing beats it, or None if there are none."""
+    """The most even allowed weights under which nothing beats it, or None if there are none."""
     rivals: list[dict[str, str]]
     """If there are none: portfolios of which, whatever the allowed weights, at least one does better."""
     regret: float | None
@@ -40,6 +40,8 @@ class Verdict:
     """That shortfall as a share of the best under the same weights, if the best is above 0."""
     worst_weights: pd.Series | None
     """The corner of the set at which the shortfall is greatest."""
+    waste: float = 0.0
+    """What could be saved by swapping its options for cheaper ones that give each group as much."""
 
     def to_dict(self) -> dict[str, Any]:
         """The form that ``results.json`` uses."""
@@ -103,11 +105,6 @@ def best_picks(groups: Groups, weights: Vector) -> Indices:
     return _solved(groups, _programme(groups).maximising(_values(groups, weights)))
 
 
-def margin_for(groups: Groups) -> int:
-    """A lead that is big enough to see. Weights can be scaled, so any lead is possible if one is."""
-    return 1 + max(int(np.ptp(menu.gain)) for menu in groups.menus) // 100
-
-
 def _verdict(groups: Groups, cone: Cone, positions: Indices, leaders: Indices) -> Verdict:
     own = groups.whole_gains[positions]
     rivals = np.unique(leaders, axis=0)
@@ -115,9 +112,7 @@ def _verdict(groups: Groups, cone: Cone, positions: Indices, leaders: Indices) -
     while True:
         others = rivals[(groups.gains(rivals) != own).any(axis=1)]
         advantages = own - groups.gains(others)
-        point, blamed = cone.proof(advantages, margin_for(groups))
-        if point is None:
-            point, blamed = cone.proof(advantages)
+        point, blamed = cone.proof(advantages)
         if point is None:
             break
         challenger = best_picks(groups, normalised([point])[0])
@@ -126,6 +121,9 @@ def _verdict(groups: Groups, cone: Cone, positions: Indices, leaders: Indices) -
         rivals = np.vstack([rivals, challenger])
     best, worth = (
         ((gains * groups.gain_unit) * cone.corners).sum(axis=1) for gains in (groups.gains(leaders), own)
+    )
+    thrifty = np.array(
+        [np.searchsorted(menu.gain, gain) for menu, gain in zip(groups.menus, own, strict=True)]
     )
     worst = int((best - worth).argmax())
     regret = max(0.0, difference(best[worst], worth[worst]))
@@ -138,6 +136,7 @@ def _verdict(groups: Groups, cone: Cone, positions: Indices, leaders: Indices) -
         regret,
         regret / float(best[worst]) if best[worst] > 0 else None,
         pd.Series(cone.corners[worst], groups.names),
+        difference(groups.totals(positions)[0], groups.totals(groups.positions(thrifty))[0]),
     )
 
 

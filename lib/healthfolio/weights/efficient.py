@@ -14,7 +14,7 @@ from healthfolio.engines.programme import Indices
 from healthfolio.errors import InputError
 from healthfolio.progress import progress
 from healthfolio.tables.cells import checked_count
-from healthfolio.weights.choosing import best_picks, margin_for
+from healthfolio.weights.choosing import best_picks
 from healthfolio.weights.groups import Groups
 from healthfolio.weights.search import Search
 from healthfolio.weights.weight_set import Cone, WeightSet, normalised
@@ -56,6 +56,7 @@ def efficient_portfolios(
     picks = Search(groups, cone.corners).candidates(checked_count(limit, "The limit", 1))
     if picks is None:
         draws = cone.weight_set.sample(_TRIALS).to_numpy()[:, cone.order]
+        draws = np.vstack([draws, normalised([cone.most_even])])
         found = {tuple(best_picks(groups, draw)): draw for draw in progress(draws, "Trying some weights")}
         return _result(groups, np.array(list(found)), np.array(list(found.values())), None)
     proofs = _proofs(groups, cone, picks)
@@ -66,12 +67,14 @@ def efficient_portfolios(
 def _proofs(groups: Groups, cone: Cone, picks: Indices) -> dict[int, tuple[Whole, bool]]:
     """For each candidate that can be best, weights that make it so, and whether that takes a tie."""
     gains, proofs = groups.gains(picks), {}
+    # A lead that is big enough to see. Weights can be scaled, so any lead is possible if one is.
+    margin = 1 + max(int(np.ptp(menu.gain)) for menu in groups.menus) // 100
     standing = np.ones(len(gains), dtype=bool)
     for i in progress(range(len(gains) - 1, -1, -1), "Checking portfolios"):
         standing[i] = False  # one that is never best is no rival to the rest
         advantages = gains[i] - gains[standing]
         if (tie := cone.proof(advantages)[0]) is not None:
-            outright = cone.proof(advantages, margin_for(groups))[0]
+            outright = cone.proof(advantages, margin)[0]
             proofs[i], standing[i] = (outright or tie, outright is None), True
     return proofs
 

@@ -11,7 +11,7 @@ import pandas as pd
 from healthfolio.core.choices import NOTHING
 from healthfolio.core.problem import Problem
 from healthfolio.engines.frontier import hull
-from healthfolio.engines.programme import ROUNDING, Indices, Vector
+from healthfolio.engines.programme import ROUNDING, TIE, Indices, Vector
 from healthfolio.units import difference
 from healthfolio.weights.groups import Groups
 from healthfolio.weights.weight_set import Cone, WeightSet, checked_by_group
@@ -73,22 +73,29 @@ class _Steps:
         self.money = groups.budget - self.start
         self.noise = ROUNDING * (self.cost.sum() + abs(self.start))
 
-    def ranking(self, weights: Vector) -> Indices:
-        """For each row of weights, the increments in order. A tie keeps the order of the table."""
+    def ranking(self, weights: Vector) -> tuple[Indices, Vector]:
+        """For each row of weights, the increments in order, and the share of each that the budget buys.
+
+        Increments that tie are listed in the order of the table, and get equal shares.
+        """
         ratios = np.array([float(ratio) for ratio in self.ratios])
         for i in np.flatnonzero(
             self.owner[1:] == self.owner[:-1]
         ):  # rounding must not reverse a group's steps
             ratios[i + 1] = min(ratios[i : i + 2])
-        return np.argsort(-weights[:, self.owner] * ratios, axis=1, kind="stable")
-
-    def shares(self, weights: Vector) -> Vector:
-        order = self.ranking(weights)
-        cost = self.cost[order]
-        left = self.money - np.cumsum(cost, axis=1)
-        bought = np.where(left >= -self.noise, 1, np.where(left + cost <= self.noise, 0, 1 + left / cost))
-        np.put_along_axis(shares := np.empty_like(cost), order, bought, axis=1)
-        return shares
+        scores = weights[:, self.owner] * ratios
+        order = np.argsort(-scores, axis=1, kind="stable")
+        scores, spent = np.take_along_axis(scores, order, axis=1), np.cumsum(self.cost[order], axis=1)
+        opens = np.diff(scores, axis=1, prepend=np.inf) < -TIE * scores
+        start = np.maximum.accumulate(np.where(opens, spent - self.cost[order], 0), axis=1)
+        end = np.minimum.accumulate(np.where(np.roll(opens, -1, axis=1), spent, np.inf)[:, ::-1], axis=1)[
+            :, ::-1
+        ]
+        part = np.where(self.money - start <= self.noise, 0, (self.money - start) / (end - start))
+        np.put_along_axis(
+            shares := np.empty_like(part), order, np.where(end <= self.money + self.noise, 1, part), axis=1
+        )
+        return order, shares
 
 
 def increments(problem: Problem) -> pd.DataFrame:
@@ -104,13 +111,13 @@ def rank_increments(problem: Problem, weights: Mapping[str, float]) -> pd.DataFr
     """The increments in the order that these weights give, with the ``share`` of each that the budget buys.
 
     ``weighted_ratio`` is the cost of a weighted unit of effect, with the weights scaled to average 1.
+    Increments that tie get equal shares.
     """
     steps = _Steps(problem)
     given = checked_by_group(weights, steps.groups.names, "a weight")
-    table = steps.table.assign(
-        weighted_ratio=steps.table.ratio * given.mean() / given[steps.owner],
-        share=steps.shares(given[None])[0],
-    ).iloc[steps.ranking(given[None])[0]]
+    order, shares = steps.ranking(given[None])
+    ratios = steps.table.ratio * given.mean() / given[steps.owner]
+    table = steps.table.assign(weighted_ratio=ratios, share=shares[0]).iloc[order[0]]
     table.insert(7, "cumulative_cost", steps.start + table.cost.cumsum())
     return table
 
@@ -124,7 +131,7 @@ def quasi_order(problem: Problem, weights: WeightSet | Iterable[str]) -> QuasiOr
         most, reached = _greatest_ratio(cone, second, first)
         for i, j in itertools.product(*(np.flatnonzero(steps.owner == k) for k in (first, second))):
             lead = steps.ratios[i] / steps.ratios[j]
-            before[i, j] = i < j if first == second else lead > most or (lead == most and not reached)
+            before[i, j] = lead > most or (lead == most and not reached)
     direct = before & ~(before @ before)
     return QuasiOrder(
         pd.DataFrame(before, names, names),
@@ -153,7 +160,7 @@ def simulate(
     draws = cone.weight_set.sample(n, seed=seed).to_numpy()[:, cone.order]
     sums = np.zeros((2, len(steps.cost)))
     for batch in np.array_split(draws, 1 + len(draws) * len(steps.cost) // _CELLS):
-        shares = steps.shares(batch)
+        shares = steps.ranking(batch)[1]
         sums += shares.sum(axis=0), (shares**2).sum(axis=0)
     mean, squares = sums / len(draws)
     error = np.sqrt(np.maximum(squares - mean**2, 0) / max(1, len(draws) - 1))

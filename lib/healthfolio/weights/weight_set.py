@@ -55,6 +55,12 @@ class WeightSet:
         """The ``least`` and the ``most`` that each group's weight can be."""
         return pd.DataFrame({"least": self.corners.min(), "most": self.corners.max()}).rename_axis("group")
 
+    def allows(self, weights: Mapping[str, float]) -> bool:
+        """Whether these weights, once scaled to sum to 1, meet every statement."""
+        given = checked_by_group(weights, self.groups, "a weight")
+        terms = np.array(self._rows, dtype=float).reshape(-1, len(given)) * given
+        return bool((terms.sum(axis=1) >= -1e-12 * np.abs(terms).sum(axis=1)).all())
+
     def sample(self, n: int = 10_000, *, seed: int = 1) -> pd.DataFrame:
         """Draw weights uniformly from the set, a row for each draw. The draws are independent."""
         n = checked_count(n, "The number of draws", 1)
@@ -115,6 +121,10 @@ class Cone:
         self.corners = normalised(self.rays)
         self.centre = self.corners.mean(axis=0)
         self.rows = _matrix(weights._rows, len(groups))[:, self.order]
+
+    @property
+    def most_even(self) -> Whole:
+        return self.proof(np.zeros((0, len(self.order)), dtype=np.int64))[0] or []
 
     def proof(self, advantages: NDArray[np.int64], margin: int = 0) -> tuple[Whole | None, list[int]]:
         """Weights under which each row of ``advantages`` is worth at least nothing, or else the rows to blame.
