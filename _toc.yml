@@ -23,6 +23,10 @@ parts:
     chapters:
       - file: book/partial-weights/uncertain-weights.ipynb
       - file: book/partial-weights/weights-or-constraints.ipynb
+  - caption: Part V. Testing and treating
+    chapters:
+      - file: book/testing-and-treating/test-and-treat.ipynb
+      - file: book/testing-and-treating/utilitarian-egalitarian.ipynb
   - caption: Part VI. In practice
     chapters:
       - file: book/in-practice/benefits-package.ipynb

@@ -20,6 +20,7 @@ LAYERS = [
     "benefits",
     "uncertainty",
     "weights",
+    "screening",
     "datasets",
     "presentation",
     "publishing",

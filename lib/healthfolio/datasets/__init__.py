@@ -6,6 +6,7 @@ import pandas as pd
 
 from healthfolio.benefits import Package, read_package
 from healthfolio.multiyear import cohort_table
+from healthfolio.screening import CareModel, read_model
 from healthfolio.tables.options import read_options
 from healthfolio.tables.reader import read_table
 from healthfolio.uncertainty import Draws, chance_events, generate_draws
@@ -13,6 +14,7 @@ from healthfolio.weights import read_groups
 
 __all__ = [
     "depression",
+    "heart_disease",
     "illustrative_package",
     "patient_profiles",
     "population_sizes",
@@ -21,6 +23,7 @@ __all__ = [
     "ten_programmes",
     "three_interventions",
     "three_programmes",
+    "three_tests",
     "two_groups",
 ]
 
@@ -31,6 +34,7 @@ POPULATIONS = _HERE / "three_programmes_populations.csv"
 STRATEGIES = _HERE / "four_strategies_illustrative.csv"
 DEPRESSION = _HERE / "depression.csv"
 TWO_GROUPS = _HERE / "two_groups_illustrative.csv"
+HEART_DISEASE = _HERE / "heart_disease_illustrative.yml"
 PACKAGE = _HERE / "illustrative_package"
 
 
@@ -62,6 +66,16 @@ def depression() -> pd.DataFrame:
 def two_groups() -> pd.DataFrame:
     """Illustrative levels of service for a poorer and a richer district, in pounds and QALYs. We invented them."""
     return read_groups(TWO_GROUPS)
+
+
+def heart_disease() -> CareModel:
+    """Tables 1 and 2 of Hynninen and colleagues (2021), with illustrative tests and people that we invented."""
+    return read_model(HEART_DISEASE)
+
+
+def three_tests() -> CareModel:
+    """The illustrative example in Appendix B of Hynninen and colleagues (2021)."""
+    return read_model(_HERE / "hynninen_appendix_b.yml")
 
 
 def illustrative_package() -> Package:

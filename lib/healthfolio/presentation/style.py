@@ -87,8 +87,16 @@ def label_axis(axis: Axis, text: str, unit: str = "") -> None:
     axis.set_label_text(f"{text} ({unit})" if unit else text)
     if axis.get_scale() == "linear":
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: brief(value, 4)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: _tick(value, axis)))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _tick(value: float, axis: Axis) -> str:
+    """An axis over a narrow range needs all its digits, or neighbouring ticks would read alike."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "linear" and high - low < max(abs(low), abs(high)) / 20:
+        return brief(value, 12) if high - low > 1e5 else number(float(f"{value:.12g}"), exact=True)
+    return brief(value, 4)
 
 
 def brief(value: float, digits: int = 3) -> str:

@@ -16,6 +16,7 @@ from healthfolio.presentation.charts import Charts
 from healthfolio.presentation.prose import Prose
 from healthfolio.presentation.tables import Tables
 from healthfolio.publishing import recorder
+from healthfolio.screening.population import Plan
 from healthfolio.tables import columns
 from healthfolio.tables.cells import category
 from healthfolio.tables.options import read_options
@@ -33,7 +34,7 @@ class BaseStudy:
         recorder.watch_for_conflict(self._hash, self.say.conflict)
 
     @staticmethod
-    def loss(before: Allocation, after: Allocation) -> float:
+    def loss(before: Allocation | Plan, after: Allocation | Plan) -> float:
         """The effect given up in going from one portfolio to the other."""
         return difference(before.effect, after.effect)
 

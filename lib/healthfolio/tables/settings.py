@@ -7,15 +7,19 @@ import yaml
 from healthfolio.errors import InputError
 from healthfolio.tables.reader import FilePath, read_text
 
+Lines = dict[tuple[str | int, ...], int]  # from the keys that lead to a value, to its line
+_MOST_VALUES = 500_000  # an alias can repeat a list, and so make a short file enormous
 
-def parse_yaml(text: str, place: str) -> Any:
+
+def parse_yaml(text: str, place: str, lines: Lines | None = None) -> Any:
     """Nested lists and dicts of text, with None for an empty value. No object is ever constructed.
 
     YAML's own guesses would make a region called ``no`` false, ``010`` eight and ``1e3`` text.
+    ``lines`` is filled in with the place of every value.
     """
     try:
         node = yaml.compose(text, Loader=yaml.SafeLoader)
-        return None if node is None else _plain(node, place)
+        return None if node is None else _plain(node, place, (), {} if lines is None else lines)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{place}{line}: not valid YAML ({error.problem}).") from None
@@ -30,9 +34,13 @@ def read_settings(path: FilePath) -> dict[str, Any]:
     return settings or {}
 
 
-def _plain(node: yaml.Node, place: str) -> Any:
+def _plain(node: yaml.Node, place: str, path: tuple[str | int, ...], lines: Lines) -> Any:
+    if path:
+        lines.setdefault(path, node.start_mark.line + 1)
+    if len(lines) > _MOST_VALUES:
+        raise InputError(f"{place}: it holds more than {_MOST_VALUES:,} values.")
     if isinstance(node, yaml.SequenceNode):
-        return [_plain(item, place) for item in node.value]
+        return [_plain(item, place, (*path, i), lines) for i, item in enumerate(node.value)]
     if isinstance(node, yaml.MappingNode):
         mapping = {}
         for key, value in node.value:
@@ -41,6 +49,7 @@ def _plain(node: yaml.Node, place: str) -> Any:
                 raise InputError(f"{where}: a name must be plain text.")
             if key.value in mapping:
                 raise InputError(f"{where}: {key.value!r} is given twice.")
-            mapping[key.value] = _plain(value, place)
+            lines[*path, key.value] = key.start_mark.line + 1
+            mapping[key.value] = _plain(value, place, (*path, key.value), lines)
         return mapping
     return None if node.tag.endswith(":null") else node.value

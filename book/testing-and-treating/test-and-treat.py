@@ -1,0 +1,280 @@
+# %% [markdown]
+# # Whom to test, and what to do with the result
+#
+# A patient may have a disease, or be on the way to one. You can treat them now, at some cost and with
+# some harm if they were well all along. You can leave them alone. Or you can pay for a test, and
+# perhaps for a second, and decide when you know more. What should the guideline say?
+#
+# So far this book has taken its options as given. Here they must be designed, for a test does nothing
+# for health by itself. Its whole worth lies in the decisions that follow it, and how a result should
+# be read depends on how much money there is. This chapter follows the first phase of Hynninen,
+# Vilkkumaa and Salo (2021), and finds every sensible strategy for one kind of patient. The
+# [next](utilitarian-egalitarian.ipynb) shares a budget among all kinds.
+#
+# ## The data
+#
+# A patient is either *sick* or *healthy*, and we do not know which. Each treatment has a cost and an
+# effect in each case, and doing nothing is one of the treatments. The figures are totals, and include
+# the cost of the illness itself. Each test has a price, and a probability for each of its results.
+
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a YAML model file, if not the illustrative one
+prior: float = 0.2  # the probability of disease before any test
+cost_step: float = 0  # the precision of costs per patient; 0 is exact
+test_costs: dict[str, float] | None = None  # other prices for some tests
+strategy: int | None = None  # the number of the strategy to draw
+currency: str = "€"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+
+# %% tags=["setup", "hide-input"]
+import numpy as np
+from IPython.display import Markdown
+
+import healthfolio as hf
+from healthfolio import datasets, screening
+from healthfolio.notebook import ScreeningStudy
+
+study = ScreeningStudy(data, currency, effect_unit, test_costs)
+model, say, view = study.model, study.say, study.view
+
+# %% tags=["remove-input"]
+Markdown(study.introduction())
+
+# %%
+view.treatments()
+
+# %%
+view.tests()
+
+# %% [markdown]
+# ## The model
+#
+# Before any test, the patient is sick with a *prior* probability $p$. A result $r$ changes that by
+# Bayes' rule:
+#
+# $$
+# P(r) = p\,P(r \mid \text{sick}) + (1-p)\,P(r \mid \text{healthy}),
+# \qquad p_r = \frac{p\,P(r \mid \text{sick})}{P(r)}
+# $$
+#
+# The new probability $p_r$ is the prior for the next stage. At each stage we may stop and choose a
+# treatment, or do one or more tests. A *strategy* says what to do after every result that could
+# occur, so it is a decision tree. It has an expected cost $C$ and an expected effect $E$.
+#
+# A strategy is *Pareto optimal* if no other has at least its effect for less cost, or more effect for
+# the same cost. We want all of these, and not only the best at some threshold, because we do not yet
+# know what the budget will allow.
+#
+# Even small models have too many trees to list. But every part of a Pareto optimal tree is Pareto
+# optimal for the patients who reach it, since otherwise we could swap in a better part. So we can
+# work backwards, keeping a whole frontier $F$ of pairs $(C, E)$ at each decision:
+#
+# $$
+# F(p) = \text{Pareto} \Big( \{\text{each treatment at } p\} \ \cup \bigcup_{\text{tests } t}
+# \Big[ (c_t, 0) + \sum_r P(r)\, F(p_r) \Big] \Big)
+# $$
+#
+# The sum takes one point from each result's frontier, in every way. That is the problem of
+# [rule 2](../decision-rules/rule-2-indivisible.ipynb) again, with a test's results in place of
+# programmes. The paper solves an optimisation for each of 500 cost limits at each of 101
+# probabilities, which took about seven hours. Adding whole frontiers deals with every limit at once,
+# and needs no rounding of probabilities.
+#
+# With many results the exact frontier grows too long to hold. A `cost_step` above 0 then thins it,
+# with a guarantee: whatever effect any strategy has, one that is kept has as much, and costs at most
+# one step more.
+#
+# ## The solution
+
+# %%
+found = screening.pareto_strategies(model, prior, cost_step=cost_step)
+view.frontier(found, "Every strategy worth considering")
+
+# %% tags=["remove-input", "summary"]
+table = found.table
+study.record(frontier=table.to_dict("records"), cost_bound=found.cost_bound)
+first, last = table.iloc[0], table.iloc[-1]
+text = f"At a prior of {say.percent(prior)}, "
+if len(found) == 1:
+    text += (
+        "**one strategy** is both the cheapest and the most effective. It "
+    )
+else:
+    text += f"**{len(found):,} strategies** are {'on the frontier' if found.cost_bound else 'Pareto optimal'}. The cheapest "
+text += f"{view.opening(found, 0)}, and has an expected cost of {say.money(first.cost)} for {view.each(first.effect)}."
+if len(found) > 1:
+    text += (
+        f" The most effective {view.opening(found, -1)}, and has an expected cost of {say.money(last.cost)} for "
+        f"{view.each(last.effect)}. Going from one to the other costs {say.ratio((last.cost - first.cost) / (last.effect - first.effect))}."
+    )
+if found.cost_bound:
+    text += f" The list is thinned, so some effects could be had for up to {say.money(found.cost_bound)} less."
+Markdown(
+    text + " These figures rest on illustrative tests." * (data is None)
+)
+
+# %%
+view.strategies(found)
+
+# %% [markdown]
+# Each point is a guideline that could be printed and followed. In the tree below, blue boxes are
+# tests. Under each branch is the share of all patients who take it and, where there is room, their
+# risk of disease once its result is known.
+
+# %%
+number = max(1, 2 * len(found) // 3) if strategy is None else strategy
+if not 1 <= number <= len(found):
+    raise hf.InputError(f"strategy must be from 1 to {len(found)}.")
+chosen = found[number - 1]
+view.tree(chosen, f"Strategy {number}")
+
+# %% tags=["remove-input"]
+cost, effect = chosen.replay()
+Markdown(
+    f"Following this tree through every result gives an expected cost of {say.money(cost)} and {view.each(effect)}. Set `strategy` to draw another."
+)
+
+# %% [markdown]
+# ## What it means
+#
+# A test with several results has no fixed point at which it turns "positive". The frontier chooses
+# that point, and can move it as more is spent. A second test is worth its price only for patients
+# whom the first has left in doubt, since for the others no result would change what is done. And the
+# cheapest strategy can include a test, if it averts enough needless treatment or costly illness.
+
+# %% [markdown] tags=["example"]
+# ### When is one test worth doing?
+#
+# With one yes-or-no test and one treatment, the two ends of the frontier have a closed form, given in
+# the paper's Appendix A. Let treatment bring a gain $G$ to the sick and a loss $L$ to the healthy.
+# Let the test be positive for a share $a$ of the sick and $b$ of the healthy, and cost $c$.
+#
+# Against treating no one, testing wins $p\,aG$ and loses $(1-p)\,bL + c$. Against treating everyone,
+# it wins $(1-p)(1-b)L$ and loses $p(1-a)G + c$. It beats both when
+#
+# $$
+# \frac{bL + c}{bL + aG} \ < \ p \ < \ \frac{(1-b)L - c}{(1-b)L + (1-a)G}
+# $$
+#
+# For the most health, measure $G$ and $L$ in QALYs, and set $c = 0$. For the least cost, measure them
+# in money. We try it on the paper's statins, with $a = 0.85$, $b = 0.1$ and a test of €173. As a
+# check, the search is run at every tenth of a percentage point.
+
+# %% tags=["example"]
+heart = datasets.heart_disease()
+yes_or_no = {"cost": 173, "sick": [0.85, 0.15], "healthy": [0.1, 0.9]}
+simple = heart.changed(tests={"Score": yes_or_no}, stage_cost=0)
+ranges = screening.worth_testing(simple, "Score")
+
+priors = np.arange(1001) / 1000
+frontiers = [screening.pareto_strategies(simple, p) for p in priors]
+for aim, end in (("health", -1), ("cost", 0)):
+    tested = priors[[f.first[end] != "" for f in frontiers]]
+    ranges.loc[aim, ["first found", "last found"]] = tested[[0, -1]]
+
+# %% tags=["remove-input", "example"]
+fixed = ScreeningStudy()
+fixed.show.table(
+    100 * ranges,
+    "The priors at which to test (%), by the formula and by the search.",
+)
+
+# %% [markdown] tags=["example"]
+# The two aims test different people. For health, a statin does so little harm that anyone at high
+# risk should simply have it. For cost, the test pays only where it may avert a good deal of needless
+# treatment. With more tests or more results there is no such formula, and the priors at which a
+# strategy is best need not even form one interval.
+#
+# ### A strategy under the hull
+#
+# The paper's Appendix B has an illustrative patient with a prior of 70%, and a choice of one of three
+# tests. Each is more accurate than the last, and dearer.
+
+# %% tags=["example"]
+three = screening.pareto_strategies(datasets.three_tests(), 0.7)
+fixed.view.frontier(three, "No threshold picks the second test", lottery=1)
+
+# %% tags=["remove-input", "example"]
+cheap, middle, dear = three.table.itertuples()
+share = (dear.cost - middle.cost) / (dear.cost - cheap.cost)
+Markdown(
+    f"Test 2 gives {fixed.view.each(middle.effect)} for {fixed.say.money(middle.cost)}. Giving test 1 to "
+    f"{fixed.say.percent(share)} of patients and test 3 to the rest would cost the same, and give "
+    f"{fixed.say.number(middle.under_hull, 3)} QALYs more. The paper has the same figures."
+)
+
+# %% [markdown] tags=["example"]
+# In the terms of [rule 1](../decision-rules/rule-1-league-table.ipynb), test 2 is extendedly
+# dominated: it lies under the *convex hull*, the line that mixtures can reach. No cost-effectiveness
+# threshold would ever select it. But the mixture is a lottery, in which a coin decides which of two
+# identical patients gets the better test. That breaks the
+# [horizontal equity](../budgets-over-time/equity-constraints.ipynb) that a guideline exists to
+# secure, and no clinic would run it. If like patients must be treated alike and test 3 is out of
+# reach, test 2 is the best that can be done. That is why we keep the points under the hull.
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **Tests are taken to be independent**, once the true state is known. Two tests that tend to err on
+#   the same patients tell you less than the model thinks, and so does repeating one.
+# - **Nothing changes while you wait.** The disease does not progress between stages, and a test does
+#   no harm. The cost of a stage can stand in for delay, but only in money.
+# - **Patients differ only in their risk.** If smokers respond differently to treatment, they need a
+#   model of their own.
+# - **A strategy can hide a lottery.** To land on a particular cost, it may treat after one result and
+#   not after a more alarming one. Such a tree is Pareto optimal, and hard to defend. Read a tree
+#   before you adopt it.
+# - **Estimated chances are noisy.** With many results, the search will exploit every accident of the
+#   sample. Merge results into bands first.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the illustrative model of heart disease.
+#
+# **1. A cheaper gene test.** At a prior of 20% and a threshold of €50,000 per QALY, which test comes
+# first? How far must the price of the gene score fall to change that?
+
+
+# %% tags=["exercise", "solution", "hide-cell"]
+def best_opening(price: float) -> str:
+    cheaper = heart.with_test_costs({"Gene score": price})
+    table = screening.pareto_strategies(cheaper, 0.2).table
+    return table["first"][(50_000 * table.effect - table.cost).idxmax()]
+
+
+usual = best_opening(190)
+price = next(p for p in range(190, -1, -5) if best_opening(p) != usual)
+Markdown(
+    f"“{usual}” comes first. Going down in steps of €5, that holds until the gene score costs €{price}, when the best start "
+    f"is “{best_opening(price)}”. The gene score says less, so it must be very cheap to be worth doing for everyone."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. The value of waiting.** Allow only one stage, in which both tests may be done together. At a
+# prior of 20%, what does that do to the most effective strategy?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+staged, at_once = (
+    screening.pareto_strategies(m, 0.2).table.iloc[-1]
+    for m in (heart, heart.changed(stages=1))
+)
+Markdown(
+    f"Its effect is {fixed.view.each(at_once.effect)}, against {fixed.view.each(staged.effect)} with two stages, and it costs "
+    f"{fixed.say.money(at_once.cost - staged.cost)} more. Testing in turn learns nothing extra. It saves the second test when the first has settled the matter."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. Check the guarantee.** Use a cost step of €300 at a prior of 20%. What is the most that it adds
+# to the cost of any effect?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+exact = screening.pareto_strategies(heart, 0.2).table
+coarse = screening.pareto_strategies(heart, 0.2, cost_step=300).table
+extra = max(
+    coarse.cost[coarse.effect > row.effect - 1e-9].min() - row.cost
+    for row in exact.itertuples()
+)
+Markdown(
+    f"It keeps {len(coarse)} of the {len(exact)} strategies, and adds at most {fixed.say.money(extra)}."
+)

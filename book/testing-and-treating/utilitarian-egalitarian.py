@@ -1,0 +1,284 @@
+# %% [markdown]
+# # The most health, or the worst off first?
+#
+# You hold one budget for preventing a disease in a whole population. Most people are at low risk, and
+# a few at high risk. The [last chapter](test-and-treat.ipynb) gave you a frontier of strategies for
+# each level of risk, and you cannot afford the best for everyone. Who should get it?
+#
+# A *utilitarian* would spend the money wherever it buys the most health. An *egalitarian* would spend
+# it first on those whose prospects are worst, even if it does little for them. This chapter follows
+# the second phase of Hynninen, Vilkkumaa and Salo (2021). It works out both plans, shows who is
+# tested and treated under each, and puts a price on the difference.
+#
+# ## The data
+#
+# The model is the last chapter's, with a population added. A *segment* is all the people who have one
+# prior probability of disease. The budget covers everything: tests, treatment, and the illness that
+# is not prevented. So even the cheapest plan has a cost, and only what lies above that is yours to
+# direct.
+
+# %% tags=["parameters", "hide-input"]
+data: str | None = None  # a YAML model file, if not the illustrative one
+budget: float | None = None  # for the whole population
+cost_step: float = 0  # the precision of costs per patient; 0 is exact
+test_costs: dict[str, float] | None = None  # other prices for some tests
+floor: float | None = None  # the least effect per patient, for a mixed aim
+max_ratio: float = 100_000  # the cap on a cost per unit of effect
+weight: float = 0.5  # on the worst off, in the weighted sum
+currency: str = "€"  # the label for money
+effect_unit: str = "QALYs"  # the label for health
+
+# %% tags=["setup", "hide-input"]
+from IPython.display import Markdown
+
+import healthfolio as hf
+from healthfolio import datasets, screening
+from healthfolio.notebook import ScreeningStudy
+
+study = ScreeningStudy(data, currency, effect_unit, test_costs)
+model, say, view = study.model, study.say, study.panorama
+
+# %%
+population = screening.Population(
+    model, cost_step=cost_step, currency=currency, effect_unit=effect_unit
+)
+view.people()
+
+# %% tags=["remove-input"]
+least, most = population.cheapest.cost, population.healthiest.cost
+note = ""
+if budget is None:
+    budget = study.round_budget(least, most)
+    note = " None was given, so we took one about a quarter of the way between them."
+Markdown(
+    f"{study.introduction()}\n\nThere are {say.number(population.people.sum(), 0)} people in {say.count(len(population.people), 'segment')}. "
+    f"The cheapest plan costs {say.money(least)}, and the one with the most health {say.money(most)}. The budget is {say.money(budget)}.{note}"
+)
+
+# %% [markdown]
+# ## The model
+#
+# Segment $g$ has $n_g$ people, and its strategy $j$ has an expected cost $c_{gj}$ and effect $e_{gj}$
+# per patient. Everyone in a segment gets the same strategy, so each $x_{gj}$ is 0 or 1:
+#
+# $$
+# \sum_j x_{gj} = 1 \ \text{ for each } g, \qquad
+# \sum_{g,j} n_g\, c_{gj}\, x_{gj} \le B \qquad \text{(Budget)}
+# $$
+#
+# Write $h_g = \sum_j e_{gj} x_{gj}$ for the health that a person in segment $g$ can expect. The
+# utilitarian plan maximises $\sum_g n_g h_g$.
+#
+# The egalitarian plan maximises the smallest $h_g$. That alone would leave most of the money idle,
+# since the worst-off segment can soon be helped no further. So it goes on to maximise the second
+# smallest, then the third, and so on. This is *lexicographic maximin*, or *leximin*. A segment counts
+# once, whether it has ten people or ten thousand.
+#
+# The paper fixes the worst-off segment's strategy, and repeats with the rest. That can go wrong in a
+# tie. Suppose that two segments are level, and the money will lift only one. The smallest $h_g$ is
+# the same whichever is left behind, but the second smallest is not. So we fix the *levels* in turn,
+# and leave open until the end which segment has which.
+#
+# ## The solution
+
+# %%
+plans = {
+    "utilitarian": population.utilitarian(budget),
+    "egalitarian": population.egalitarian(budget),
+}
+view.plans(plans)
+
+# %% tags=["remove-input", "summary"]
+greatest, fairest = plans.values()
+loss, saving = study.loss(greatest, fairest), population.money_cost(fairest)
+text = f"With {say.money(budget)}, the utilitarian plan yields **{say.health(greatest.effect)}**"
+if loss > 0:
+    text += f" and the egalitarian plan **{say.health(fairest.effect)}**. The cost of equity is **{say.health(loss)}**"
+    if fairest.effect >= population.cheapest.effect:
+        text += f", which is {say.percent(loss / (greatest.effect - population.cheapest.effect))} of what the budget could add to the cheapest plan"
+    text += "."
+    if saving:
+        text += f" The egalitarian plan's total could be had for about {say.money(float(f'{saving:.3g}'))} less than it spends."
+else:
+    text += ", and so does the egalitarian plan. Equity costs nothing here."
+if population.cost_bound:
+    text += f" Strategies were thinned by the cost step, which is worth at most {say.money(round(population.cost_bound))} of budget."
+if greatest.shortfall >= 0.005:
+    text += f" The greatest total was not proved, and could be up to {say.health(greatest.shortfall)} higher."
+Markdown(
+    text
+    + " These figures rest on illustrative tests and people."
+    * (data is None)
+)
+
+# %%
+view.openings(plans)
+
+# %% [markdown]
+# ## What it means
+#
+# ### The cost of equity
+#
+# Solve both problems at every budget, from the cheapest plan to the healthiest. The aims agree at the
+# two ends, where there is nothing to choose. Between them, the vertical gap is the cost of equity in
+# health, and the horizontal gap is its cost in money.
+
+# %%
+comparison = population.compare()
+view.totals(comparison, budget)
+
+# %%
+view.budgets(comparison)
+
+# %% [markdown]
+# The *marginal cost* is what the next unit of health costs under the utilitarian aim. It never falls
+# as the budget grows, so a threshold tells you where to stop. The egalitarian curve need have no such
+# shape. It takes segments in order of need, and a good buy may come after a poor one.
+#
+# ### Who is tested and who is treated
+#
+# The utilitarian aim buys tests where they are likeliest to change a decision, which is for people
+# near the risk at which treatment becomes worthwhile. The egalitarian aim starts with the worst off,
+# and gives them everything that helps at all before it moves on.
+
+# %%
+view.tested(comparison)
+
+# %%
+view.by_segment(comparison, "test_cost")
+
+# %%
+view.by_segment(comparison, "treated")
+
+# %% [markdown]
+# The edges of these maps can be ragged. A segment's strategy is all or nothing, so money that cannot
+# buy the next step for a large segment goes to small ones, and is taken back when the budget grows.
+#
+# ### Who gains
+#
+# A segment's health depends far more on its risk than on its strategy, so the next figure shows only
+# the gain over its cheapest strategy. The one after it follows the money to individuals, once their
+# results and their true state are known.
+
+# %%
+view.health(comparison)
+
+# %%
+view.spending(comparison)
+
+# %% [markdown]
+# ### Between the two aims
+#
+# Few people hold either aim in its pure form. The paper suggests three ways to blend them.
+#
+# - **A floor.** Maximise total health, but let no segment fall below a given level.
+# - **A cap.** Be egalitarian, but first rule out any strategy whose cost per unit of health, against
+#   its segment's cheapest, is too high.
+# - **A weighted sum.** Maximise $\alpha \min_g h_g + (1-\alpha)\,\bar h$, where $\bar h$ is the mean
+#   over people.
+#
+# Raising the floor step by step traces every plan that is not beaten on both total health and the
+# health of the worst off. A weighted sum picks one of those, but
+# [only from the outer edge](../partial-weights/weights-or-constraints.ipynb).
+
+# %%
+traced = population.trade_off(budget)
+level = fairest.worst if floor is None else floor
+mixed = {
+    "floor": population.utilitarian(budget, floor=level),
+    "cap": population.egalitarian(budget, max_ratio=max_ratio),
+    "weighted": population.weighted(budget, weight),
+}
+view.plans(plans | mixed)
+
+# %%
+view.trade_off(traced)
+
+# %% tags=["remove-input"]
+study.record(
+    **plans,
+    mixed=mixed,
+    opportunity_loss=loss,
+    money_cost=saving,
+    cost_bound=population.cost_bound,
+    budgets=study.records(comparison.table),
+    trade_off=[
+        {"worst": plan.worst, "effect": plan.effect} for plan in traced
+    ],
+)
+text = (
+    f"The floor is {study.view.each(level)}{', the highest that the budget allows' * (floor is None)}. The cap is "
+    f"{say.ratio(max_ratio)}, and the weight on the worst off is {say.number(weight)}."
+)
+price = study.loss(greatest, traced[-1])
+if len(traced) == 1:
+    text += " There is no trade-off at this budget: the worst-off segment can have its most with no loss in total."
+else:
+    text += f" Doing the most for the worst-off segment costs {say.health(price)} in total."
+if loss > price:
+    text += f" The other {say.health(loss - price)} of leximin's cost come from serving the rest of the segments in order of need."
+if study.is_published:
+    text += (
+        "\n\n> The paper's results **cannot be reproduced**, since its tests' accuracies and its population are not public. "
+        "On its own data it puts the cost of equity at about 160 QALYs, or €6 million, at a budget of €168 million."
+    )
+Markdown(text)
+
+# %% [markdown]
+# ## Where it fails
+#
+# - **Leximin has no sense of proportion.** It will give up any amount of health among the better off
+#   for the least gain to a segment below them, however small that segment is.
+# - **The worst off are defined by expectation.** Those at highest risk are put first, but most of the
+#   people who will in fact fall ill may be in the large segments at lower risk.
+# - **The segments are your choice.** Splitting or merging them changes the egalitarian plan, and a
+#   segment of one person counts in full.
+# - **The budget holds on average.** It bounds expected cost, so real spending will often exceed it.
+#   [Part III](../uncertainty/chance-constraints.ipynb) deals with that.
+# - **A plan may be too intricate to run.** Neighbouring segments can get different strategies for
+#   reasons of arithmetic alone. Use the best plan as a yardstick for a simpler one.
+
+# %% [markdown] tags=["exercise"]
+# ## Exercises
+#
+# These use the illustrative model of heart disease.
+#
+# **1. How large should the budget be?** If a QALY is worth €50,000, where should a utilitarian stop?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+hearts, words = (
+    screening.Population(datasets.heart_disease()),
+    ScreeningStudy().say,
+)
+table = hearts.compare().table
+stop = table.index[table.marginal_cost > 50_000][0]
+Markdown(
+    f"At about €{stop / 1e6:.0f} million, the first budget at which the next QALY costs more than that. The healthiest plan costs "
+    f"€{hearts.healthiest.cost / 1e6:.0f} million, and adds only {hearts.healthiest.effect - table.utilitarian[stop]:.0f} QALYs more."
+)
+
+# %% [markdown] tags=["exercise"]
+# **2. Tighten the cap.** At that budget, how much of the cost of equity is left with a cap of €50,000
+# per QALY?
+
+# %% tags=["exercise", "solution", "hide-cell"]
+best, pure = hearts.utilitarian(stop), hearts.egalitarian(stop)
+capped = hearts.egalitarian(stop, max_ratio=50_000)
+Markdown(
+    f"It goes from {best.effect - pure.effect:.0f} QALYs to {best.effect - capped.effect:.0f}. The cap is on a strategy's *average* ratio "
+    "against the cheapest, so a very poor last step can pass on the strength of a good first one."
+)
+
+# %% [markdown] tags=["exercise"]
+# **3. Too little money.** Ask for a plan with €100 million.
+
+# %% tags=["exercise", "solution", "hide-cell"]
+try:
+    screening.Population(
+        datasets.heart_disease(), currency="€"
+    ).utilitarian(100e6)
+except hf.Infeasible as conflict:
+    answer = words.conflict(conflict)
+Markdown(
+    f"{answer}\n\nMost of that is the cost of illness, which no plan can decline to pay."
+)

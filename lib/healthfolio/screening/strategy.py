@@ -1,0 +1,108 @@
+"""A test-and-treat strategy as a decision tree."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from healthfolio.engines.programme import Vector
+from healthfolio.screening.model import STATES, CareModel
+from healthfolio.units import listing
+
+Results = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """Either give a ``treatment``, or do some ``tests`` together and then follow one of the ``branches``."""
+
+    treatment: str | None = None
+    tests: tuple[str, ...] = ()
+    branches: tuple[tuple[Results, "Decision"], ...] = ()
+    """Each pairs the tests' results, numbered from 0, with what to do next. Results that cannot occur have none."""
+
+    def grouped(self) -> dict["Decision", list[Results]]:
+        """The results that lead to each different next step."""
+        groups: dict[Decision, list[Results]] = {}
+        for results, after in self.branches:
+            groups.setdefault(after, []).append(results)
+        return groups
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Strategy:
+    """What to do for a person with a given ``prior``, starting from the decision ``tree``. Print it to read it."""
+
+    model: CareModel
+    prior: float
+    tree: Decision
+
+    def paths(self) -> pd.DataFrame:
+        """Every way through the tree: its ``results``, ``treatment``, the person's true ``state``, the
+        ``probability`` of all that, and the ``cost`` and ``effect`` for such a person."""
+        columns = ["results", "treatment", "state", "probability", "cost", "effect"]
+        return pd.DataFrame(
+            self._walk(self.tree, np.array([self.prior, 1 - self.prior]), (), 0.0), columns=columns
+        )
+
+    def replay(self) -> tuple[float, float]:
+        """The expected cost and effect, worked out afresh from the tree."""
+        paths = self.paths()
+        return math.fsum(paths.probability * paths.cost), math.fsum(paths.probability * paths.effect)
+
+    def chances(self, decision: Decision, outcomes: list[Results]) -> Vector:
+        """The probability that a decision's tests give one of these results, for the sick and for the healthy."""
+        pairs = zip(decision.tests, np.array(outcomes).T, strict=True)
+        return np.prod([self.model.tests[name].chances[results] for name, results in pairs], axis=0).sum(
+            axis=0
+        )
+
+    def label(self, decision: Decision, outcomes: list[Results]) -> str:
+        """``low to medium, or very high``: some results of a decision's tests, in words."""
+        names = [self.model.tests[name].results for name in decision.tests]
+        by_start: dict[Results, list[int]] = {}
+        for results in outcomes:
+            by_start.setdefault(results[:-1], []).append(results[-1])
+        return "; ".join(
+            " & ".join([*(names[k][i] for k, i in enumerate(start)), _runs(lasts, names[-1])])
+            for start, lasts in by_start.items()
+        )
+
+    def _walk(self, decision: Decision, mass: Vector, seen: tuple[str, ...], spent: float) -> Iterator[Any]:
+        model = self.model
+        if decision.treatment is not None:
+            t = model.treatments.index(decision.treatment)
+            for s in np.flatnonzero(mass):
+                yield (
+                    ", then ".join(seen),
+                    decision.treatment,
+                    STATES[s],
+                    mass[s],
+                    spent + model.cost[t, s],
+                    model.effect[t, s],
+                )
+        spent += model.stage_cost + sum(model.tests[name].cost for name in decision.tests)
+        for after, outcomes in decision.grouped().items():
+            found = f"{' & '.join(decision.tests)}: {self.label(decision, outcomes)}"
+            yield from self._walk(after, mass * self.chances(decision, outcomes), (*seen, found), spent)
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines(self.tree, "", ""))
+
+    def _lines(self, decision: Decision, indent: str, opening: str) -> Iterator[str]:
+        action = f"test with {listing(decision.tests)}" if decision.tests else f"give {decision.treatment}"
+        yield f"{indent}{opening}{action}"
+        for after, outcomes in decision.grouped().items():
+            yield from self._lines(after, indent + "  ", f"if {self.label(decision, outcomes)}: ")
+
+
+def _runs(places: list[int], names: tuple[str, ...]) -> str:
+    parts = []
+    for _, group in groupby(enumerate(places), key=lambda pair: pair[1] - pair[0]):
+        run = [place for _, place in group]
+        parts += [f"{names[run[0]]} to {names[run[-1]]}"] if len(run) > 2 else [names[i] for i in run]
+    return " or ".join(parts)
