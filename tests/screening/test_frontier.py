@@ -94,6 +94,8 @@ def test_a_free_and_useless_test_is_not_done():
     model = screening.CareModel({"treatments": STATINS, "tests": tests, "stages": 3})
     found = screening.pareto_strategies(model, 0.2)
     assert (str(found[0]), str(found[-1])) == ("give none", "give statin")
+    assert [found[i].uses_chance for i in (0, 1)] == [False, True]
+    assert not screening.pareto_strategies(datasets.heart_disease(), 0.2)[9].uses_chance
 
 
 def test_a_test_can_be_repeated_many_times():

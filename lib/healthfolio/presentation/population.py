@@ -1,11 +1,13 @@
 """Tables and figures that set the utilitarian plan beside the egalitarian one."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -41,6 +43,7 @@ class PopulationViews:
     def __init__(self, units: Units, people: Mapping[float, float]) -> None:
         self._units, self._people = units, pd.Series({prior: n for prior, n in people.items() if n > 0})
         self._effect = units.effect[:1].upper() + units.effect[1:]
+        self._used = {"": PALE}
 
     def plans(self, plans: Mapping[str, Plan]) -> Table:
         most, everyone = max(plan.effect for plan in plans.values()), self._people.sum()
@@ -90,9 +93,8 @@ class PopulationViews:
     @styled()
     def people(self) -> Chart:
         axes = new_axes("How many people are at each risk", 2.7)
-        axes.bar(self._people.index, self._people, 0.85 * self._gap, color=BLUE)
-        axes.xaxis.set_major_formatter(_percentages())
-        axes.set_xlabel(_PRIOR)
+        axes.bar(range(len(self._people)), self._people, 0.85, color=BLUE)
+        self._segments(axes.xaxis)
         label_axis(axes.yaxis, "People")
         return Chart(
             axes,
@@ -103,14 +105,15 @@ class PopulationViews:
     def openings(self, plans: Mapping[str, Plan]) -> Chart:
         """How each segment's strategy begins."""
         firsts = pd.DataFrame({aim: _opening(plan) for aim, plan in plans.items()})
-        colours, axes = _colours(firsts), new_axes("Who is tested first with what", 2.3)
+        colours, axes = (
+            self._colours(firsts.to_numpy().ravel()),
+            new_axes("Who is tested first with what", 2.3),
+        )
         for row, aim in enumerate(firsts):
-            axes.bar(
-                firsts.index, 0.75, 0.9 * self._gap, row - 0.375, color=firsts[aim].map(colours).tolist()
-            )
+            axes.bar(range(len(firsts)), 0.75, 0.9, row - 0.375, color=firsts[aim].map(colours).tolist())
         axes.set_yticks(range(len(plans)), [aim.capitalize() for aim in plans])
-        axes.set(xlabel=_PRIOR, ylim=(len(plans) - 0.5, -0.5))
-        axes.xaxis.set_major_formatter(_percentages())
+        axes.set_ylim(len(plans) - 0.5, -0.5)
+        self._segments(axes.xaxis)
         _key(axes, colours)
         tested = [f"{aim} tests {count(int((firsts[aim] != '').sum()), 'segment')}" for aim in firsts]
         return Chart(axes, f"Each segment's first test, by its prior: {listing(tested)}.")
@@ -133,7 +136,11 @@ class PopulationViews:
             place: dict[str, Any] = (
                 {"ha": "right", "va": "bottom"} if side < 0 else {"ha": "left", "va": "top"}
             )
-            middle = table.index[len(table) // 2]
+            middle = (
+                widest
+                if 0.15 < table.index.get_loc(widest) / len(table) < 0.8
+                else table.index[len(table) // 3]
+            )
             axes.annotate(
                 aim.capitalize(),
                 (middle, table[aim][middle]),
@@ -159,7 +166,7 @@ class PopulationViews:
             / self._people.sum()
             for aim, plans in comparison.plans.items()
         }
-        colours = _colours(pd.DataFrame([name for table in shares.values() for name in table.index]))
+        colours = self._colours(name for table in shares.values() for name in table.index)
         panels = self._panels("How much of the population is tested", "Share of the population")
         for axes, table in zip(panels, shares.values(), strict=True):
             layers = table.reindex(list(colours)[::-1], fill_value=0)
@@ -167,10 +174,10 @@ class PopulationViews:
         panels[0].yaxis.set_major_formatter(_percentages())
         panels[0].set_ylim(0, 1)
         _key(panels[0], colours)
-        ends = shares["utilitarian"].drop("", errors="ignore").sum().round(12).iloc[[0, -1]]
+        ends = shares["utilitarian"].drop("", errors="ignore").sum().round(12).agg(["min", "max"])
         return Chart(
             panels[0],
-            f"Under both aims, the share tested goes from {' to '.join(map(percent, ends))} as the budget rises.",
+            f"Under the utilitarian aim, the share tested ranges from {' to '.join(map(percent, ends))}.",
         )
 
     @styled()
@@ -186,14 +193,15 @@ class PopulationViews:
         shades = LinearSegmentedColormap.from_list("shades", ["white", BLUE, "#02293F"])
         for axes, table in zip(panels, tables.values(), strict=True):
             mesh = axes.pcolormesh(
-                _edges(table.columns, 1),
-                _edges(table.index, 0.01).clip(0, 1),
+                table.columns,
+                range(len(table)),
                 table,
+                shading="nearest",
                 cmap=shades,
                 vmin=0,
                 vmax=top,
             )
-        panels[0].yaxis.set_major_formatter(_percentages())
+        self._segments(panels[0].yaxis)
         panels[0].figure.colorbar(
             mesh, ax=panels, label=scale, format=_percentages() if column == "treated" else None
         )
@@ -222,7 +230,7 @@ class PopulationViews:
             )
         return Chart(
             panels[0],
-            f"Effect gained per patient against budget, under both aims, at priors of {listing(map(percent, priors))}.",
+            f"Effect gained per patient against budget, under both aims, for {count(len(priors), 'segment')}.",
         )
 
     @styled()
@@ -273,9 +281,21 @@ class PopulationViews:
             f"{self._units.health(difference(traced[0].effect, traced[-1].effect))}.",
         )
 
-    @property
-    def _gap(self) -> float:
-        return float(max(0.002, np.diff(self._people.index).min(initial=0.05)))
+    def _segments(self, axis: Axis) -> None:
+        """Give each segment the same room, however near or far apart their priors are."""
+        places = range(len(self._people) - 1, -1, -math.ceil(len(self._people) / 8))[::-1]
+        axis.set_ticks(places, [percent(self._people.index[i]) for i in places])
+        axis.set_label_text(_PRIOR)
+
+    def _colours(self, names: Iterable[str]) -> dict[str, str]:
+        """An opening keeps its colour from one figure to the next."""
+        ordered = sorted(set(names), key=lambda name: (name.count(" + "), name))
+        for name in ordered:
+            spare = [
+                colour for colour in (BLUE, ORANGE, GREEN, PINK, INK) if colour not in self._used.values()
+            ]
+            self._used.setdefault(name, (spare or [GREY])[0])
+        return {name: self._used[name] for name in ordered}
 
     @staticmethod
     def _across(plans: Mapping[float, Plan], column: str) -> pd.DataFrame:
@@ -296,31 +316,16 @@ def _opening(plan: Plan) -> pd.Series:
     return plan.segments["first"] + np.where(plan.segments.later_cost > 0, ", then more if needed", "")
 
 
-def _colours(firsts: pd.DataFrame) -> dict[str, str]:
-    names = sorted(set(firsts.to_numpy().ravel()) - {""}, key=lambda name: (name.count(" + "), name))
-    return {"": PALE} | dict(zip(names, [BLUE, ORANGE, GREEN, PINK, INK, *[GREY] * len(names)], strict=False))
-
-
 def _key(axes: Axes, colours: dict[str, str]) -> None:
     labels = {
-        colour: "other tests" if colour == GREY else wrapped(name or NO_TEST, 34)
+        colour: "other tests" if colour == GREY else wrapped(name or NO_TEST, 40)
         for name, colour in colours.items()
     }
-    keys = [Patch(color=colour) for colour in labels]
+    keys, across = [Patch(color=colour) for colour in labels], 3 if sum(map(len, labels.values())) < 60 else 2
     axes.figure.legend(
-        keys,
-        [f" {label}" for label in labels.values()],
-        loc="outside lower center",
-        ncols=3 if len(labels) <= 3 else 2,
+        keys, [f" {label}" for label in labels.values()], loc="outside lower center", ncols=across, fontsize=9
     )
 
 
 def _percentages() -> FuncFormatter:
     return FuncFormatter(lambda value, _: percent(round(value, 9)))
-
-
-def _edges(centres: pd.Index, lone_width: float) -> np.ndarray:
-    """Cells that meet halfway between their centres."""
-    x = centres.to_numpy(dtype=float)
-    steps = np.diff(x) if len(x) > 1 else np.array([lone_width])
-    return np.r_[x[0] - steps[0] / 2, x[:-1] + np.diff(x) / 2, x[-1] + steps[-1] / 2]

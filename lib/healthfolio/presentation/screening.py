@@ -20,6 +20,7 @@ from healthfolio.presentation.tables import Table
 from healthfolio.presentation.trees import draw_tree
 from healthfolio.screening.frontier import Strategies
 from healthfolio.screening.model import STATES, CareModel
+from healthfolio.screening.strategy import Strategy
 from healthfolio.units import Units, count, number, percent
 
 NO_TEST = "no test"
@@ -42,6 +43,12 @@ class StrategyViews:
         if found.first[row]:
             return f"starts with {self._say.name(found.first[row])}"
         return f"chooses “{self._say.text(found[row].tree.treatment)}” with no test"
+
+    @staticmethod
+    def in_words(strategy: Strategy) -> str:
+        lines = str(strategy).splitlines()
+        more = [f"... and {len(lines) - 40:,} more lines, which are in results.json"] * (len(lines) > 40)
+        return "\n".join(lines[:40] + more)
 
     def treatments(self) -> Table:
         model, columns, formats = self._model, {}, {}
@@ -70,7 +77,8 @@ class StrategyViews:
         return Table(frame, caption, dict.fromkeys(frame.columns[2:], percent)).scrolling()
 
     def strategies(self, found: Strategies) -> Table:
-        table, caption = found.table, "The Pareto optimal strategies, per patient."
+        kind = "strategies that the cost step keeps" if found.cost_bound else "Pareto optimal strategies"
+        table, caption = found.table, f"The {kind}, per patient."
         if len(table) > _MOST_ROWS:
             table = table.iloc[np.linspace(0, len(table) - 1, _MOST_ROWS).round().astype(int)]
             caption += f" These are {_MOST_ROWS} of the {len(found):,}, evenly spread."
@@ -81,6 +89,7 @@ class StrategyViews:
                 "Cost": table.cost,
                 self._effect: table.effect,
                 "Treated": table.treated,
+                "ICER": table.icer,
                 "Under the hull by": table.under_hull.replace(0, np.nan),
             }
         )
@@ -88,6 +97,7 @@ class StrategyViews:
             "Cost": self._units.money,
             self._effect: lambda value: f"{value:,.4f}",
             "Treated": percent,
+            "ICER": self._units.price,
             "Under the hull by": _fine,
         }
         return Table(frame, f"{caption} “Treated” is any choice but “{self._model.no_treatment}”.", formats)

@@ -61,7 +61,9 @@ def draw_tree(strategy: Strategy, title: str) -> Chart:
             )
         action, colour, ink = _action(strategy, box)
         look = {"boxstyle": "round,pad=0.35", "facecolor": colour, "edgecolor": "none"}
-        text = textwrap.fill(action, 12 if depth > 1 else 20, max_lines=3, placeholder="…")
+        text = textwrap.fill(
+            action, 13 if depth > 1 else 20, max_lines=3, placeholder=" …", break_long_words=False
+        )
         axes.text(box.depth, box.row, text, ha="center", va="center", size=9, color=ink, bbox=look)
     axes.set(xlim=(-0.22, depth + 0.22), ylim=(leaves - 0.5, -0.65))
     axes.set_axis_off()

@@ -63,7 +63,8 @@ class Strategies:
     def table(self) -> pd.DataFrame:
         """Per patient: ``cost``, ``effect``, the ``test_cost`` within that cost, the share ``treated``, the
         ``first`` tests, the ``later_cost`` of any after them, and
-        ``under_hull``: the effect that a lottery between two others would add at that cost."""
+        ``under_hull``: the effect that a lottery between two others would add at that cost. On the hull, ``icer`` is
+        against the one before."""
         table = pd.DataFrame(self.points, columns=["cost", "effect", "test_cost", "treated"])
         cost, effect = self.points[:, 0], self.points[:, 1]
         corners = hull(cost, effect)
@@ -73,6 +74,7 @@ class Strategies:
         table["first"] = self.first
         table["later_cost"] = (table.test_cost - self._fees).round(6) + 0.0
         table["under_hull"] = np.where(gap > 1e-12 * np.abs(effect).max(), gap, 0)
+        table["icer"] = table.cost[corners].diff() / table.effect[corners].diff()
         return table
 
 

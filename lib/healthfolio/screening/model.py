@@ -13,7 +13,7 @@ from healthfolio.engines.programme import Vector
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables.cells import checked_number, to_text
 from healthfolio.tables.documents import Entry, read_document
-from healthfolio.tables.reader import FilePath
+from healthfolio.tables.files import FilePath
 
 STATES = ("sick", "healthy")
 MOST_STAGES = 50

@@ -43,7 +43,7 @@ class Plan:
     def segments(self) -> pd.DataFrame:
         """By prior: the ``people``, and their strategy's row in ``Strategies.table``."""
         population = self._population
-        table = population.table.iloc[population.starts + self._rows].drop(columns="under_hull")
+        table = population.table.iloc[population.starts + self._rows].drop(columns=["under_hull", "icer"])
         table.insert(0, "people", population.people)
         return table.set_axis(pd.Index(population.strategies, name="prior"))
 

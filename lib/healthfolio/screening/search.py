@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from healthfolio.engines.frontier import hull
+from healthfolio.engines.hulls import Hulls, chains, hulls_of, padded
 from healthfolio.engines.programme import TIE, Indices, Mask, Vector
 from healthfolio.engines.sums import Effort, clear_pareto, pareto_picks
 from healthfolio.errors import InputError
@@ -23,6 +23,8 @@ from healthfolio.screening.strategy import Decision
 
 History = tuple[tuple[str, int], ...]
 MOST_BRANCHES = 500_000  # in one tree
+_MOST_TOGETHER = 500_000  # results
+_FEE = np.array([1, 0, 1, 0])  # a test adds to the cost, and to the spending on tests
 _VISIT = 20_000  # the effort of handling one frontier, however short
 
 
@@ -56,6 +58,9 @@ class Search:
         """The points of every treatment, for one pair of masses or a row of each."""
         return (masses @ self._outcomes.reshape(2, -1)).reshape(*masses.shape[:-1], -1, 4)
 
+    def hulls(self, points: Vector, masses: Vector) -> Hulls:
+        return hulls_of(points, self.noise * masses.sum(axis=1)[:, None])
+
     def node(self, masses: Vector, position: Position, history: History) -> "Node":
         if (position[0], history) not in self._nodes:
             self._nodes[position[0], history] = Node(self, masses, position, history)
@@ -73,17 +78,26 @@ class Node:
         self._finest: Front | None = None
 
     @cached_property
+    def corners(self) -> Front:
+        """The Pareto points among the corners of the branches' hulls."""
+        return self._union([branch.hull for branch in self.branches])
+
+    @cached_property
     def hull(self) -> Front:
-        both = self._union([branch.hull for branch in self.branches])
-        kept = hull(both.points[:, 0], both.points[:, 1])
-        if len(kept) > 2:  # points along an edge would double in number with every repeat of a test
-            steps = both.points[kept[1:]] - both.points[kept[:-1]]
-            ratios = steps[:, 0] / steps[:, 1]
-            kept = kept[np.concatenate([[True], ratios[1:] > ratios[:-1] * (1 + TIE), [True]])]
-        points = both.points[kept]
-        longest = (points[1:, 0] - points[:-1, 0]).max(initial=0)
+        both, found = self.corners, hulls_of(self.corners.points[None], self.noise[None])
+        kept = np.append(found.firsts, found.ends)
         assert both.source is not None
-        return Front(points, lambda i: both.decision(kept[i]), longest, both.source[kept])
+        return Front(
+            both.points[kept],
+            lambda i: both.decision(kept[i]),
+            found.edges[:, 0].max(initial=0),
+            both.source[kept],
+        )
+
+    def decision_at(self, point: Vector) -> Decision:
+        """The tree behind a corner of the hull."""
+        distance = np.abs(self.corners.points[:, :2] - point[:2]) / np.where(self.noise > 0, self.noise, 1)
+        return self.corners.decision(int(distance.max(axis=1).argmin()))
 
     def front(self, slack: float) -> Front:
         if self.hull.error <= slack:
@@ -96,9 +110,8 @@ class Node:
         fronts = [self.stop, *tested]
         points = np.concatenate([front.points for front in fronts])
         source = np.repeat(np.arange(len(fronts)), [len(front.points) for front in fronts])
-        handicap = source / (
-            2 * len(fronts)
-        )  # within the noise, so that a tie goes to the plan with fewer tests
+        # Within the noise, so that a tie goes to the plan with fewer tests.
+        handicap = source / (2 * len(fronts))
         kept = clear_pareto(
             points[:, 0] + handicap * self.noise[0], points[:, 1] - handicap * self.noise[1], self.noise
         )
@@ -117,27 +130,28 @@ class Branch:
         possible = masses.any(axis=1)
         self.search, self.noise, self.names = search, node.noise, option.names
         self.masses, self.results = masses[possible], option.results[possible]
-        self.children: list[Node] = []
-        if search.rounds[option.after]:
-            for mass, results in zip(self.masses, self.results.tolist(), strict=True):
-                history = tuple(sorted([*node.history, *zip(option.names, results, strict=True)]))
-                self.children.append(search.node(mass, option.after, history))
-            hulls = [child.hull.points for child in self.children]
-            self.picks, self.starts = np.zeros(len(hulls), dtype=np.intp), np.array([h[0] for h in hulls])
-            owners = np.repeat(np.arange(len(hulls)), [len(h) - 1 for h in hulls])
-            ends = np.arange(len(owners)) - np.searchsorted(owners, owners) + 1
-            edges = np.concatenate([h[1:] - h[:-1] for h in hulls])
-        else:
-            self.picks, self.starts, owners, ends, edges = _treatment_hulls(
-                search.stopping(self.masses), search.noise * self.masses.sum(axis=1)[:, None]
-            )
-        ratios = edges[:, 0] / edges[:, 1]
-        # Rounding must not put an edge before the one that leads to it.
-        while (early := np.flatnonzero((owners[1:] == owners[:-1]) & (ratios[1:] < ratios[:-1]))).size:
-            ratios[early + 1] = ratios[early]
-        order = np.argsort(ratios, kind="stable")
-        self.owners, self.ends, self.edges = owners[order], ends[order], edges[order]
-        self.fee = option.cost * node.masses.sum() * np.array([1, 0, 1, 0])
+        self.after, self.history, self.is_last = option.after, node.history, not search.rounds[option.after]
+        self.fee = option.cost * node.masses.sum() * _FEE
+        self.choices = search.stopping(self.masses) if self.is_last else self._corners()
+        self.picks, self.starts, self.owners, self.ends, self.edges = search.hulls(self.choices, self.masses)
+
+    def child(self, result: int) -> Node:
+        history = tuple(sorted([*self.history, *zip(self.names, self.results[result].tolist(), strict=True)]))
+        return self.search.node(self.masses[result], self.after, history)
+
+    def _corners(self) -> Vector:
+        """For each result, points that include the corners of its hull."""
+        search, options = self.search, self.search.rounds[self.after]
+        size = len(self.masses) * sum(len(option.chances) for option in options)
+        if size > _MOST_TOGETHER or any(search.rounds[option.after] for option in options):
+            return padded([self.child(r).hull.points for r in range(len(self.masses))])
+        # Most nodes have one round left. Doing them together, with no Node for each, saves most of the time.
+        parts = [search.stopping(self.masses)]
+        for option in options:
+            masses = (self.masses[:, None] * option.chances).reshape(-1, 2)
+            fees = option.cost * self.masses.sum(axis=1)[:, None, None] * _FEE
+            parts.append(chains(search.hulls(search.stopping(masses), masses), len(option.chances)) + fees)
+        return np.concatenate(parts, axis=1)
 
     @property
     def hull(self) -> Front:
@@ -175,12 +189,12 @@ class Branch:
     def _fronts(self, long: Mask, slack: float) -> dict[int, Front]:
         fronts = {}
         for left, r in zip(range(long.sum(), 0, -1), np.flatnonzero(long).tolist(), strict=True):
-            fronts[r] = self.children[r].front(slack / left) if self.children else self._treatments(r)
+            fronts[r] = self._treatments(r) if self.is_last else self.child(r).front(slack / left)
             slack = max(0.0, slack - fronts[r].error)
         return fronts
 
     def _treatments(self, result: int) -> Front:
-        points = self.search.stopping(self.masses[result])
+        points = self.choices[result]
         if len(points) == 2:  # it has an edge, so both are on its frontier
             kept = np.array([self.picks[result], 1 - self.picks[result]])
         else:
@@ -198,29 +212,7 @@ class Branch:
         )
         after = [
             given.get(r)
-            or (self.children[r].hull.decision(pick) if self.children else self.search.stops[pick])
+            or (self.search.stops[pick] if self.is_last else self.child(r).decision_at(self.choices[r, pick]))
             for r, pick in picks.items()
         ]
         return Decision(None, self.names, tuple(zip(map(tuple, self.results.tolist()), after, strict=True)))
-
-
-def _treatment_hulls(points: Vector, noise: Vector) -> tuple[Indices, Vector, Indices, Indices, Vector]:
-    """The hulls of many final choices at once: where each starts, and each edge's owner, end and step."""
-    cost, effect, rows = points[..., 0], points[..., 1], np.arange(len(points))
-    cheapest = cost <= cost.min(axis=1, keepdims=True) + noise[:, :1]
-    first = np.where(cheapest, effect, -np.inf).argmax(axis=1)
-    starts = here = points[rows, first]
-    found = [(rows[:0], rows[:0], starts[:0])]
-    for _ in range(points.shape[1] - 1):
-        steps = points[rows] - here[:, None]
-        better = steps[..., 1] > noise[rows, 1:]
-        ends = np.divide(
-            steps[..., 0], steps[..., 1], out=np.full(better.shape, np.inf), where=better
-        ).argmin(axis=1)
-        going = np.flatnonzero(better.any(axis=1))
-        rows, ends = rows[going], ends[going]
-        found.append((rows, ends, steps[going, ends]))
-        here = points[rows, ends]
-    owners, ends, edges = map(np.concatenate, zip(*found, strict=True))
-    order = np.argsort(owners, kind="stable")
-    return first, starts, owners[order], ends[order], edges[order]

@@ -54,6 +54,22 @@ class Strategy:
         paths = self.paths()
         return math.fsum(paths.probability * paths.cost), math.fsum(paths.probability * paths.effect)
 
+    @property
+    def uses_chance(self) -> bool:
+        """Whether it acts differently on results that leave the same risk, and so uses a test as a coin."""
+        waiting = [(self.tree, np.array([self.prior, 1 - self.prior]))]
+        while waiting:
+            decision, masses = waiting.pop()
+            by_risk: dict[float, Decision] = {}
+            for results, after in decision.branches:
+                sick, healthy = reached = masses * self.chances(decision, [results])
+                risk = float(f"{sick / healthy:.10g}") if healthy else math.inf
+                if risk not in by_risk:
+                    waiting += [(after, reached)] * bool(after.tests)
+                if by_risk.setdefault(risk, after) != after:
+                    return True
+        return False
+
     def chances(self, decision: Decision, outcomes: list[Results]) -> Vector:
         """The probability that a decision's tests give one of these results, for the sick and for the healthy."""
         pairs = zip(decision.tests, np.array(outcomes).T, strict=True)
