@@ -17,7 +17,7 @@ from healthfolio.core.rules import (
     Requires,
     Threshold,
 )
-from healthfolio.errors import InputError, SolverError
+from healthfolio.errors import InputError, InputWarning, SolverError
 from healthfolio.tables.options import read_options
 from healthfolio.version import __version__ as __version__
 
@@ -30,6 +30,7 @@ __all__ = [
     "Floor",
     "Infeasible",
     "InputError",
+    "InputWarning",
     "Interaction",
     "Limit",
     "MustFund",

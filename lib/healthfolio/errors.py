@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A table, rule or parameter cannot be used. The message names the cause and the place."""
 
 
+class InputWarning(UserWarning):
+    """Something in a user's data was set aside or assumed, such as a row of totals or a code page."""
+
+
 class SolverError(RuntimeError):
     """The solver gave no answer that passed our checks, or ran out of time before it found one."""
 

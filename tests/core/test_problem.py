@@ -154,7 +154,7 @@ def test_a_limit_by_group_counts_an_interaction_within_the_group(programmes):
     ("act", "message"),
     [
         (lambda p: p.add(hf.Limit("cots", 1)), "no column 'cots'. Did you mean 'cost'"),
-        (lambda p: p.add(hf.Limit("audience", 1)), "row 2, column 'audience': 'Youth' is not a plain number"),
+        (lambda p: p.add(hf.Limit("audience", 1)), "row 2, column 'audience': 'Youth' is not a number"),
         (lambda p: p.add(hf.AtLeast(1, where={"audience": "Yuth"})), "Did you mean 'Youth'"),
         (lambda p: p.add(hf.AtLeast(1, where="Youth")), "where must map"),
         (lambda p: p.add(hf.AtLeast(-1)), "at least 0"),

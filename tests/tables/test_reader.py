@@ -25,7 +25,7 @@ def save(folder, text, suffix=".csv"):
     [
         ("name,cots,effect\na,1,2", "row 1: there is no column 'cost'. Did you mean 'cots'"),
         ("name,cost,effect\na,1,2\n\nb,,2", "row 4, column 'cost': the cell is blank"),
-        ("name,cost,effect\na,1,2\nb,1,lots", "row 3, column 'effect': 'lots' is not a plain number"),
+        ("name,cost,effect\na,1,2\nb,1,lots", "row 3, column 'effect': 'lots' is not a number"),
         ("name,cost,effect\na,inf,2", "row 2, column 'cost': 'inf' is not"),
         ("name,cost,effect\na,nan,2", "row 2, column 'cost': 'nan' is not"),
         ("name,cost,effect\na,1e30,2", "row 2, column 'cost': 1e.30 is past the limit"),
@@ -36,15 +36,6 @@ def save(folder, text, suffix=".csv"):
         ("name,cost,effect\n,1,2", "row 2, column 'name': the cell is blank"),
         ("name,cost,cost\na,1,2", "row 1, column 3: more than one column is called 'cost'"),
         ("name,cost,,effect\na,1,7,2", "row 1, column 3: the column has no name"),
-        ("name,cost,effect\na,1,2\nb,2,2\nTotal,3,4", "row 4, column 'name': 'Total' looks like a sum"),
-        (
-            "name,cost,effect\na,10,3\nb,5,2\nSubtotal,15,5\nc,1,1\nTotal,99,6",
-            "row 4, column 'name': 'Subtotal'",
-        ),
-        (
-            "name,cost,effect\nc,1,1\na,10,3\nb,5,2\nNorth total,15,5",
-            "row 5, column 'name': 'North total' looks",
-        ),
         ("name,cost,effect", "at least one row"),
     ],
 )
@@ -59,8 +50,8 @@ def test_a_fault_names_the_file_row_and_column(tmp_path, suffix, text, message):
         (b"name,cost,effect\na,450,000,2", ".csv", "row 2: it has 4 cells"),
         (b"name,cost,effect,note\na,450,000,2,", ".csv", "row 2: it has 5 cells"),
         (b'name,cost,effect\n"a,1,2\nb,1,2', ".csv", "row 2: not valid CSV"),
-        (b"name;cost;effect\na;1;2", ".csv", "semicolons"),
-        ("name,cost,effect\ncafé,1,2".encode("cp1252"), ".csv", "line 2: the text is not UTF-8"),
+        ("name,cost,effect\ncafé,1,2\n".encode() + b"th\xe9,1,2", ".csv", "line 3: the text is partly UTF-8"),
+        (b"\x89PNG\0\0\0\0", ".csv", "not text"),
         (b"not a workbook", ".xlsx", "not a readable"),
         (b"", ".xls", "Save it as .xlsx"),
     ],
@@ -82,10 +73,11 @@ def test_a_workbook_reads_as_its_csv_does(tmp_path, programmes):
     with pd.ExcelWriter(tmp_path / "plan.xlsx") as book:
         programmes.to_excel(book, sheet_name="All", index=False)
         programmes.head(3).to_excel(book, sheet_name="Few", index=False)
-    pd.testing.assert_frame_equal(hf.read_options(tmp_path / "plan.xlsx"), programmes)
+    with pytest.warns(hf.InputWarning, match="'All' was read, and not 'Few'"):
+        pd.testing.assert_frame_equal(hf.read_options(tmp_path / "plan.xlsx"), programmes)
     assert len(hf.read_options(tmp_path / "plan.xlsx", sheet="Few")) == 3
     with pytest.raises(hf.InputError, match="Did you mean 'Few'"):
-        hf.read_options(tmp_path / "plan.xlsx", sheet="few")
+        hf.read_options(tmp_path / "plan.xlsx", sheet="fewer")
 
 
 def test_labels_stay_as_they_were_written(tmp_path):

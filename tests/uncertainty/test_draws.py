@@ -19,7 +19,7 @@ from healthfolio.uncertainty import Draws, acceptability, chance_events, generat
         (",probability\n1,a,1,1,1.5\n2,a,1,1,-0.5", "none can be negative"),
         (",budget\n1,a,1,1,5\n1,b,1,1,6", "row 3, column 'budget': draw 1 has both 5 and 6"),
         (",weight\n1,a,1,1,1", "Did you mean 'probability'"),
-        (",Probability\n1,a,1,1,1", "Did you mean 'probability'"),
+        (",probabilty\n1,a,1,1,1", "Did you mean 'probability'"),
     ],
 )
 def test_bad_draws_are_named(tmp_path, text, message):

@@ -1,6 +1,5 @@
 """The tables that describe a benefits package, checked against each other."""
 
-import io
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -10,12 +9,21 @@ import pandas as pd
 
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables import columns
-from healthfolio.tables.cells import category
-from healthfolio.tables.reader import FilePath, read_table, sheet_names
+from healthfolio.tables.cells import heading
+from healthfolio.tables.files import FilePath, write_new
+from healthfolio.tables.grids import sheet_names
+from healthfolio.tables.reader import read_table
 from healthfolio.tables.source import file_of, header_of
+from healthfolio.tables.totals import without_totals
+from healthfolio.tables.workbook import as_sheet, workbook_bytes
 
 _MINUTES = "_minutes"
-_LABELS = ["name", "cadre", "group", "intervention", "requires", "from_cadre", "to_cadre"]
+_COLUMNS: dict[str, tuple[list[str], list[str]]] = {  # labels, and then numbers
+    "staff": (["cadre"], ["minutes"]),
+    "substitutes": (["group", "intervention"], []),
+    "complements": (["intervention", "requires"], ["ratio"]),
+    "task_shifting": (["from_cadre", "to_cadre"], ["ratio"]),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +47,8 @@ class Package:
         for name, frame in self.tables().items():
             if not isinstance(frame, pd.DataFrame):
                 raise InputError(f"{name} must be a DataFrame, not {type(frame).__name__}.")
+        if "name" in self.interventions:
+            object.__setattr__(self, "interventions", without_totals(self.interventions, ["name"], []))
         staff = _staff(self.staff)
         interventions = _interventions(self.interventions, list(staff.cadre))
         checked = {
@@ -52,10 +62,10 @@ class Package:
             f"{name}: {column}"
             for name, frame in self.tables().items()
             for column in frame.columns
-            if _key(column) not in checked[name]
+            if heading(column) not in checked[name]
         ]
         object.__setattr__(self, "unused", tuple(unused))
-        others = [column for column in self.interventions.columns if _key(column) not in interventions]
+        others = [column for column in self.interventions.columns if heading(column) not in interventions]
         checked["interventions"] = interventions.join(self.interventions[others].reset_index(drop=True))
         for name, frame in checked.items():
             object.__setattr__(self, name, frame)
@@ -65,25 +75,9 @@ class Package:
 
     def to_excel(self, path: FilePath) -> None:
         """Write a workbook that ``read_package`` reads. An existing file is never replaced."""
-        content = io.BytesIO()
-        with pd.ExcelWriter(content, engine="openpyxl") as writer:
-            for name, frame in self.tables().items():
-                frame.to_excel(writer, sheet_name=name, index=False)
-                sheet = writer.sheets[name]
-                sheet.freeze_panes = "B2"
-                for column in sheet.columns:
-                    sheet.column_dimensions[column[0].column_letter].width = 2 + max(
-                        len(str(c.value)) for c in column
-                    )
-                    for cell in column:
-                        cell.data_type = (
-                            "s" if isinstance(cell.value, str) else cell.data_type
-                        )  # "=x" stays text
-        try:
-            with Path(path).open("xb") as file:
-                file.write(content.getvalue())
-        except OSError as error:
-            raise InputError(f"{path} was not written ({error.strerror}).") from None
+        write_new(
+            Path(path), workbook_bytes({name: as_sheet(frame) for name, frame in self.tables().items()})
+        )
 
 
 def read_package(
@@ -91,7 +85,7 @@ def read_package(
 ) -> Package:
     """Read a workbook with a sheet for each table of a ``Package``, or a folder with a CSV file for each.
 
-    A single CSV file is read as the interventions alone. The keywords say what that table calls three columns.
+    A lone table is read as the interventions. The keywords say what that table calls three columns.
     """
     wanted, place = [table.name for table in fields(Package) if table.init], Path(path).expanduser()
     sources: dict[str, tuple[FilePath, str | None]]
@@ -99,15 +93,27 @@ def read_package(
         sources = {file.stem: (Path(path, file.name), None) for file in sorted(place.glob("*.csv"))}
     elif place.suffix.lower() in (".xlsx", ".xlsm"):
         sources = {sheet: (path, sheet) for sheet in sheet_names(path)}
+        if not set(map(heading, sources)) & set(wanted):
+            columns.refuse_near_misses(str(path), list(sources), wanted, "table")
+            sources = {"interventions": (path, None)}
     else:
         sources = {"interventions": (path, None)}
     tables = {}
     for title, (file, sheet) in sources.items():
-        if (key := _key(title)) in tables:
+        if (key := heading(title)) in tables:
             raise InputError(f"{path} has more than one table called {key!r}.")
         if key in wanted:
+            labels, numbers = _COLUMNS.get(key) or (
+                [name],
+                ["cases", cost, effect, "drug_cost", "max_coverage"],
+            )
             tables[key] = read_table(
-                file, sheet=sheet, text_columns=[name, *_LABELS], may_be_empty=key != wanted[0]
+                file,
+                sheet=sheet,
+                labels=labels,
+                numbers=numbers,
+                is_numeric=lambda column: heading(column).endswith(_MINUTES),
+                may_be_empty=key != wanted[0],
             )
     columns.refuse_near_misses(
         str(path), list(sources), [key for key in wanted if key not in tables], "table"
@@ -125,17 +131,13 @@ def read_package(
     package = Package(
         **tables | {"interventions": frame.drop(columns=[name, cost, effect]).assign(**renamed)}
     )
-    unread = [title for title in sources if _key(title) not in wanted]
+    unread = [title for title in sources if heading(title) not in wanted]
     object.__setattr__(package, "unused", (*unread, *package.unused))
     return package
 
 
 def minutes_column(cadre: str) -> str:
-    return _key(cadre) + _MINUTES
-
-
-def _key(label: Any) -> str:
-    return category(label).replace(" ", "_").replace("-", "_")
+    return heading(cadre) + _MINUTES
 
 
 def _optional(frame: pd.DataFrame, column: str, **limits: float) -> Any:
@@ -149,7 +151,7 @@ def _staff(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.empty:
         return pd.DataFrame(columns=["cadre", "minutes"])
     cadres = columns.texts(frame, "cadre")
-    columns.distinct(frame, "cadre", [_key(cadre) for cadre in cadres])
+    columns.distinct(frame, "cadre", [heading(cadre) for cadre in cadres])
     return pd.DataFrame({"cadre": cadres, "minutes": columns.numbers(frame, "minutes", least=0)})
 
 
@@ -162,15 +164,15 @@ def _interventions(frame: pd.DataFrame, cadres: list[str]) -> pd.DataFrame:
     for column in ("cost", "effect", "drug_cost"):
         table[column] = columns.numbers(frame, column)
     table["max_coverage"] = _optional(frame, "max_coverage", least=0, most=1)
-    timed = [column for column in frame.columns if _key(column).endswith(_MINUTES)]
+    timed = [column for column in frame.columns if heading(column).endswith(_MINUTES)]
     expected = [minutes_column(cadre) for cadre in cadres]
     for column in timed:
-        if _key(column) not in expected or _key(column) in table:
+        if heading(column) not in expected or heading(column) in table:
             raise InputError(
                 f"{header_of(frame)}: the column {column!r} needs a cadre of its own in the staff table. "
                 "For a cadre whose time is not limited, remove the column."
             )
-        table[_key(column)] = columns.numbers(frame, column, least=0)
+        table[heading(column)] = columns.numbers(frame, column, least=0)
     for column in expected:
         if column not in table:
             columns.require(frame, column)  # raises, with the nearest name

@@ -161,7 +161,7 @@ class _ColumnTotal(_Grouped):
     def quantity(self, value: float, units: Units, options: Options) -> str:
         return (
             units.money(value, exact=True)
-            if self.column == options.cost_column
+            if options.own_name(self.column) == options.cost_column
             else number(value, exact=True)
         )
 

@@ -26,6 +26,7 @@ class Variables:
 
     def column(self, name: str) -> Vector:
         """A numeric column. Interactions add to cost and effect, and to nothing else."""
+        name = self.options.own_name(name)
         if name == self.options.cost_column:
             return self.cost
         if name == self.options.effect_column:

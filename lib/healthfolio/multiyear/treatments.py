@@ -13,8 +13,9 @@ from healthfolio.core.problem import Problem, model_of
 from healthfolio.core.rules import AtMost
 from healthfolio.errors import InputError
 from healthfolio.tables import columns
+from healthfolio.tables.files import FilePath
 from healthfolio.tables.options import Options
-from healthfolio.tables.reader import FilePath, read_table
+from healthfolio.tables.reader import read_table
 from healthfolio.tables.source import file_of
 from healthfolio.units import Units, tidy
 
@@ -47,7 +48,14 @@ def read_treatments(
     The keywords say what the file calls them. ``cost`` is the stem of the yearly columns.
     """
     labels = [programme, population, treatment]
-    return checked_treatments(read_table(path, sheet=sheet, text_columns=labels), labels, effect, cost)
+    table = read_table(
+        path,
+        sheet=sheet,
+        labels=labels,
+        numbers=[effect],
+        is_numeric=lambda name: columns.year_of(name, cost) is not None,
+    )
+    return checked_treatments(table, labels, effect, cost)
 
 
 def checked_labels(frame: Any, labels: list[str]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from healthfolio.benefits.plan import Plan, plan_package
 from healthfolio.core.rules import Rule
 from healthfolio.presentation.benefits import PackageViews
 from healthfolio.publishing.study import BaseStudy
-from healthfolio.tables.reader import FilePath
+from healthfolio.tables.files import FilePath
 from healthfolio.units import Units
 
 

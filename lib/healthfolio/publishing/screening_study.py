@@ -47,7 +47,8 @@ class ScreeningStudy(BaseStudy):
         if self.data is None:
             text = (
                 "The disease is a coronary event within ten years, and the treatment is a statin. Their costs and "
-                "effects, and the usual prices of the tests, are from Hynninen and colleagues (2021). **The tests' "
+                "effects, and the usual prices of the tests, are from Hynninen and colleagues (2021), whose prices "
+                "include the cost of a stage. **The tests' "
                 "results and the population are illustrative**: the study's own are not public, so we invented some."
             )
         if self._repriced:

@@ -19,8 +19,8 @@ from healthfolio.publishing import recorder
 from healthfolio.screening.population import Plan
 from healthfolio.tables import columns
 from healthfolio.tables.cells import category
+from healthfolio.tables.files import FilePath, read_bytes
 from healthfolio.tables.options import read_options
-from healthfolio.tables.reader import FilePath, read_bytes
 from healthfolio.units import Units, count, difference
 
 
@@ -47,9 +47,9 @@ class BaseStudy:
             return conflict
 
     @staticmethod
-    def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    def records(table: pd.DataFrame, *, index: bool = True) -> list[dict[str, Any]]:
         """A table as rows for ``results.json``, with null for a number that is not finite."""
-        rows = table.reset_index().to_dict("records")
+        rows = table.reset_index(drop=not index).to_dict("records")
         return [
             {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()}
             for row in rows

@@ -62,6 +62,11 @@ def category(cell: Any) -> str:
     return " ".join(to_text(cell).split()).casefold()
 
 
+def heading(cell: Any) -> str:
+    """The form in which column names are compared, so that ``Nurse hours`` is ``nurse_hours``."""
+    return "_".join(re.sub("[_\u200b\ufeff-]", " ", to_text(cell)).split()).casefold()
+
+
 def checked_number(value: Any, what: str, *, least: float = -math.inf, positive: bool = False) -> float:
     """An argument or parameter as a number. Text may group its thousands, as in ``900,000``."""
     grouped = isinstance(value, str) and _GROUPED.fullmatch(value.strip())

@@ -1,6 +1,7 @@
 """Take a checked column from a table, or say which cells are wrong."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -10,21 +11,35 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from healthfolio.errors import InputError, suggest
-from healthfolio.tables.cells import LARGEST, category, is_blank, to_flag, to_number, to_text
-from healthfolio.tables.source import file_of, header_of, row_of
+from healthfolio.tables.cells import LARGEST, category, heading, is_blank, to_flag, to_number, to_text
+from healthfolio.tables.source import file_of, header_of, readings_of, row_of
 
 Value = TypeVar("Value")
-_MOST_FAULTS = 20
+_MOST_FAULTS = 200  # in one column
+
+
+def check_together(*checks: Callable[[], Any]) -> None:
+    """Run every check, so that one error lists all the faults."""
+    faults = []
+    for check in checks:
+        try:
+            check()
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(faults))
 
 
 def require(frame: pd.DataFrame, column: str) -> pd.Series:
+    """The column of this name or, failing that, the one that differs only in case or spacing."""
     matches = [label for label in frame.columns if label == column]
+    matches = matches or [label for label in frame.columns if heading(label) == heading(column)]
     if not matches:
         hint = suggest(str(column), map(str, frame.columns), "columns")
         raise InputError(f"{header_of(frame)}: there is no column {column!r}. {hint}")
     if len(matches) > 1:
         raise InputError(f"{header_of(frame)}: more than one column is called {column!r}.")
-    return frame[column]
+    return frame[matches[0]]
 
 
 def numbers(
@@ -33,7 +48,17 @@ def numbers(
     given = require(frame, column)
     values = np.array(given, dtype=float) if given.dtype in (float, int) else None
     if values is None or not np.isfinite(values).all():
-        values = np.array(_converted(frame, column, to_number, "a plain number, such as 1234.5"), dtype=float)
+        readings = readings_of(frame, given.name)
+
+        def convert(cell: Any) -> float | None:
+            if isinstance(cell, str) and cell.startswith("="):
+                raise InputError(f"{cell!r} is a formula with no saved value. Open the workbook and save it")
+            reading = readings.get(cell, cell) if isinstance(cell, str) else cell
+            if reading is not cell and isinstance(reading, str):
+                raise InputError(reading)
+            return to_number(reading)
+
+        values = np.array(_converted(frame, column, convert, "a number"), dtype=float)
     outside = np.flatnonzero((values < least) | (values > most)).tolist()
     faults = [
         (i, f"{values[i]:g} is past the limit of {least if values[i] < least else most:g}") for i in outside
@@ -61,19 +86,25 @@ def codes(frame: pd.DataFrame, column: str) -> tuple[NDArray[np.intp], pd.Index]
 def categories(frame: pd.DataFrame, column: str) -> list[str]:
     """A column of group labels, in which labels that differ only in case or spacing share one spelling."""
     labels = texts(frame, column)
-    spelling = {category(label): " ".join(label.split()) for label in sorted(set(labels), reverse=True)}
+    uses = Counter(labels)  # the commonest spelling comes last, and wins
+    spelling = {
+        category(label): " ".join(label.split())
+        for label in sorted(sorted(uses, reverse=True), key=uses.__getitem__)
+    }
     return [spelling[category(label)] for label in labels]
 
 
 def names(frame: pd.DataFrame, column: str) -> list[str]:
     """A column of labels that are all different."""
-    return distinct(frame, column, texts(frame, column))
+    labels = ["" if is_blank(cell) else to_text(cell) for cell in require(frame, column).tolist()]
+    check_together(lambda: all(labels) or texts(frame, column), lambda: distinct(frame, column, labels))
+    return labels
 
 
 def distinct(frame: pd.DataFrame, column: str, labels: list[str]) -> list[str]:
     """Check that no two rows share a label. A fault is laid at ``column``."""
     first: dict[str, int] = {}
-    repeats = [i for i, label in enumerate(labels) if first.setdefault(label, i) != i]
+    repeats = [i for i, label in enumerate(labels) if label and first.setdefault(label, i) != i]
     faults = [
         (
             i,
@@ -154,10 +185,13 @@ def _converted(
     for position, cell in enumerate(require(frame, column).tolist()):
         if is_blank(cell):
             faults.append((position, "the cell is blank"))
-        elif (value := convert(cell)) is None:
-            faults.append((position, f"{cell!r} is not {kind}"))
-        else:
+            continue
+        try:
+            if (value := convert(cell)) is None:
+                raise InputError(f"{cell!r} is not {kind}")
             values.append(value)
+        except InputError as error:
+            faults.append((position, str(error)))
     refuse(frame, column, faults)
     return values
 

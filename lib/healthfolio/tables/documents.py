@@ -9,8 +9,8 @@ import numpy as np
 
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables.cells import checked_number, to_flag, to_text
-from healthfolio.tables.reader import FilePath, read_text
-from healthfolio.tables.settings import Lines, parse_yaml
+from healthfolio.tables.files import FilePath, read_text
+from healthfolio.tables.settings import MOST_BYTES, Lines, parse_yaml
 
 
 @dataclass(frozen=True)
@@ -85,4 +85,4 @@ class Entry:
 
 def read_document(path: FilePath) -> Entry:
     lines: Lines = {}
-    return Entry(parse_yaml(read_text(path), str(path), lines), str(path), (), lines)
+    return Entry(parse_yaml(read_text(path, MOST_BYTES), str(path), lines), str(path), (), lines)

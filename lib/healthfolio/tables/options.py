@@ -2,8 +2,8 @@
 
 import copy
 import math
-import re
 from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables import columns
 from healthfolio.tables.cells import category, to_text
-from healthfolio.tables.reader import FilePath, read_table
+from healthfolio.tables.files import FilePath
+from healthfolio.tables.reader import read_table
 from healthfolio.tables.source import file_of
+from healthfolio.tables.totals import without_totals
 
-_TOTAL = r"\b((grand |sub[ -]?)?totals?|sum)\b"
+_USUAL = ("name", "cost", "effect", "region", "audience", "priority")
 
 
 def read_options(
@@ -32,14 +34,18 @@ def read_options(
     Give ``name``, ``cost`` or ``effect`` to have that column required and checked now. Otherwise columns
     with those very names are checked if they are there, and ``Problem`` checks what it uses. Either way a
     fault raises ``InputError`` with the file, row and column. ``sheet`` picks a workbook's sheet; the
-    default is the first visible one that is not empty.
+    default is the first that has those columns. A row of totals is set aside, with an ``InputWarning``.
     """
-    frame = read_table(path, sheet=sheet, text_columns=[name or "name"])
-    if name or "name" in frame:
-        columns.names(frame, name or "name")
-    for given, usual in ((cost, "cost"), (effect, "effect")):
-        if given or usual in frame:
-            columns.numbers(frame, given or usual)
+    frame = read_table(
+        path,
+        sheet=sheet,
+        labels=[name or "name"],
+        numbers=[cost or "cost", effect or "effect"],
+        others=_USUAL,
+        unique=True,
+    )
+    for given in filter(None, (name, cost, effect)):
+        columns.require(frame, given)
     return frame
 
 
@@ -61,7 +67,19 @@ class Options:
                 f"Name, cost and effect need a column each, not {name!r}, {cost!r} and {effect!r}."
             )
         self.frame = frame.reset_index() if name not in frame and frame.index.name == name else frame.copy()
+        name, cost, effect = (columns.require(self.frame, column).name for column in (name, cost, effect))
         self.name_column, self.cost_column, self.effect_column = name, cost, effect
+        if not len(
+            kept := without_totals(
+                self.frame[[name, cost, effect]].reset_index(drop=True), [name], [cost, effect]
+            )
+        ):
+            raise InputError(f"{file_of(frame)} has no options.")
+        self.frame = self.frame.iloc[kept.index] if len(kept) < len(frame) else self.frame
+        columns.check_together(
+            lambda: columns.names(self.frame, name),
+            *(partial(columns.numbers, self.frame, c) for c in (cost, effect)),
+        )
         given = columns.names(self.frame, name)
         self.index = pd.Index(given, name="option")
         self._order = np.array(sorted(range(len(given)), key=given.__getitem__))
@@ -72,7 +90,6 @@ class Options:
         self.cost, self.effect = self.numbers(cost), self.numbers(effect)
         # A method may add options of its own, which no rule should count as things that were funded.
         self.auxiliary = np.isin(self.names, list(self.frame.attrs.get("auxiliary", ())))
-        self._refuse_totals()
 
     def __len__(self) -> int:
         return len(self.names)
@@ -82,6 +99,10 @@ class Options:
         options = copy.copy(self)
         options.cost, options.effect = cost, effect
         return options
+
+    def own_name(self, column: str) -> str:
+        """A column's name as the table spells it."""
+        return columns.require(self.frame, column).name
 
     def numbers(self, column: str) -> NDArray[np.float64]:
         if column not in self._numbers:
@@ -98,7 +119,11 @@ class Options:
         return self._groups[column]
 
     def _grouped(self, column: str) -> dict[str, NDArray[np.intp]]:
-        labels = self.index if column == self.name_column else columns.categories(self.frame, column)
+        labels = (
+            self.index
+            if self.own_name(column) == self.name_column
+            else columns.categories(self.frame, column)
+        )
         members: dict[str, list[int]] = {}
         for position, row in enumerate(self._order):
             members.setdefault(labels[row], []).append(position)
@@ -107,7 +132,7 @@ class Options:
 
     def matching(self, column: str, values: Iterable[Any]) -> NDArray[np.bool_]:
         """Which options have one of these values in a column. A value that none has is taken for a slip."""
-        key = to_text if column == self.name_column else category
+        key = to_text if self.own_name(column) == self.name_column else category
         groups = self.groups(column)
         by_key = {key(label): members for label, members in groups.items()}
         chosen = np.zeros(len(self), dtype=bool)
@@ -131,22 +156,3 @@ class Options:
         restored = np.empty_like(values[: len(self)])
         restored[self._order] = values[: len(self)]
         return pd.Series(restored, index=self.index, name=name)
-
-    def _refuse_totals(self) -> None:
-        """Refuse "Total" always, and "Total, North" if it sums rows beside it. "Total hip replacement" is safe."""
-        labels = [category(label) for label in self.index]
-        suspect = np.array([bool(re.search(_TOTAL, label)) for label in labels])
-        costs = np.where(suspect, 0, self.series(self.cost, "cost"))
-        faults = []
-        for row in np.flatnonzero(suspect).tolist():
-            own, sums = self.cost[self._positions[self.index[row]]], []
-            for side in (costs[:row][::-1], costs[row + 1 :]):
-                sums += np.cumsum(side)[np.cumsum(side != 0) > 1].tolist()
-            if (
-                re.fullmatch(_TOTAL + r"( costs?)?\W*", labels[row])
-                or np.isclose(sums, own, rtol=1e-6, atol=0).any()
-            ):
-                faults.append(
-                    (row, f"{self.index[row]!r} looks like a sum of other rows. Remove it, or rename it")
-                )
-        columns.refuse(self.frame, self.name_column, faults)

@@ -5,9 +5,10 @@ from typing import Any
 import yaml
 
 from healthfolio.errors import InputError
-from healthfolio.tables.reader import FilePath, read_text
+from healthfolio.tables.files import FilePath, read_text
 
 Lines = dict[tuple[str | int, ...], int]  # from the keys that lead to a value, to its line
+MOST_BYTES = 2_000_000
 _MOST_VALUES = 500_000  # an alias can repeat a list, and so make a short file enormous
 
 
@@ -28,7 +29,7 @@ def parse_yaml(text: str, place: str, lines: Lines | None = None) -> Any:
 
 
 def read_settings(path: FilePath) -> dict[str, Any]:
-    settings = parse_yaml(read_text(path), str(path))
+    settings = parse_yaml(read_text(path, MOST_BYTES), str(path))
     if not isinstance(settings, dict | None):
         raise InputError(f"{path}: expected names and values, such as 'budget: 900000'.")
     return settings or {}

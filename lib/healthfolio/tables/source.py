@@ -17,6 +17,8 @@ class Source(str):
     rows: Sequence[int] = ()
     original = pd.DataFrame()
     header_row = 1
+    readings: dict[str, dict[str, float | str]]
+    """For each column left as text: what each of its cells means as a number, or why it is not one."""
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self  # pandas copies attrs on every operation
@@ -30,6 +32,10 @@ def file_of(frame: pd.DataFrame) -> str:
 def header_of(frame: pd.DataFrame) -> str:
     source = frame.attrs.get("source")
     return f"{source}, row {source.header_row}" if isinstance(source, Source) else "The table"
+
+
+def readings_of(frame: pd.DataFrame, column: str) -> dict[str, float | str]:
+    return getattr(frame.attrs.get("source"), "readings", {}).get(column, {})
 
 
 def row_of(frame: pd.DataFrame, position: int) -> str:

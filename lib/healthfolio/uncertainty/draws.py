@@ -11,8 +11,11 @@ from healthfolio.engines.programme import Indices, Vector
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables import columns
 from healthfolio.tables.cells import category, checked_list, to_text
-from healthfolio.tables.reader import FilePath, read_table
+from healthfolio.tables.files import FilePath
+from healthfolio.tables.notes import note
+from healthfolio.tables.reader import read_table
 from healthfolio.tables.source import file_of, header_of, row_of
+from healthfolio.tables.totals import is_total
 from healthfolio.units import count
 
 _OPTIONAL = ("probability", "budget")
@@ -207,13 +210,32 @@ def read_draws(
             f"{unknown[0]!r} is not a column to name. A long table has draw, option, cost and effect."
         )
     if effects is not None:
-        return Draws.from_wide(
-            *(read_table(file, sheet=sheet, unnamed_first="draw") for file in (path, effects))
-        )
+        return Draws.from_wide(*(_wide_table(file, sheet) for file in (path, effects)))
+    draw, option, cost, effect = (
+        column_names.get(name, name) for name in ("draw", "option", "cost", "effect")
+    )
     table = read_table(
-        path, sheet=sheet, text_columns=[column_names.get("option", "option")], unnamed_first="row"
+        path,
+        sheet=sheet,
+        labels=[option],
+        numbers=[cost, effect, *_OPTIONAL],
+        others=[draw],
+        unnamed_first="row",
     )
     return Draws.from_long(table, **column_names)
+
+
+def _wide_table(path: FilePath, sheet: str | None) -> pd.DataFrame:
+    table = read_table(
+        path,
+        sheet=sheet,
+        others=["draw", *_OPTIONAL],
+        is_numeric=lambda name: name != "draw",
+        unnamed_first="draw",
+    )
+    if totals := [name for name in table.columns if is_total(name)]:
+        note(f"{file_of(table)}: the column {totals[0]!r} was set aside, as a total of other columns.")
+    return table.drop(columns=totals)
 
 
 def as_draws(draws: Draws | pd.DataFrame) -> Draws:

@@ -19,8 +19,9 @@ from healthfolio.engines.programme import ROUNDING, Indices, Vector
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables import columns
 from healthfolio.tables.cells import category
+from healthfolio.tables.files import FilePath
 from healthfolio.tables.options import Options
-from healthfolio.tables.reader import FilePath, read_table
+from healthfolio.tables.reader import read_table
 from healthfolio.tables.source import file_of
 from healthfolio.units import Units, tidy
 
@@ -46,7 +47,8 @@ def read_groups(
     sheet: str | None = None,
 ) -> pd.DataFrame:
     """Read and check a CSV or xlsx file of options by group. The keywords say what it calls its columns."""
-    return _checked(read_table(path, sheet=sheet, text_columns=[group, option]), group, option, cost, effect)
+    table = read_table(path, sheet=sheet, labels=[group, option], numbers=[cost, effect])
+    return _checked(table, group, option, cost, effect)
 
 
 def group_problem(

@@ -1,0 +1,62 @@
+"""Write tables as a formatted workbook, in which text stays text."""
+
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
+
+import openpyxl
+import pandas as pd
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+_WIDEST, _LONGEST = 70, 32_767  # characters in a column's width, and in a cell
+
+
+class Sheet(TypedDict):
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    formats: Mapping[str, str]
+    """Excel's number format for each column that has one."""
+
+
+def as_sheet(frame: pd.DataFrame, **formats: str) -> Sheet:
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return {"columns": [str(name) for name in frame.columns], "rows": rows, "formats": formats}
+
+
+def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, sheet in sheets.items():
+        page = book.create_sheet(title)
+        page.freeze_panes = "B2"
+        page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+        page.sheet_properties.pageSetUpPr.fitToPage = True
+        for place, name in enumerate(sheet["columns"], start=1):
+            values = [name, *(row[place - 1] for row in sheet["rows"])]
+            for number, value in enumerate(values, start=1):
+                _write(page.cell(number, place), value, sheet["formats"].get(name, "General"))
+            width = max(
+                len(f"{v:,.2f}") + 3 if isinstance(v, int | float) else len(str(v or "")) for v in values
+            )
+            page.column_dimensions[get_column_letter(place)].width = min(_WIDEST, width + 3)
+            head = page.cell(1, place)
+            head.font, head.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="0072B2")
+            head.alignment = Alignment(horizontal="right" if name in sheet["formats"] else "left")
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def _write(cell: Any, value: Any, number_format: str) -> None:
+    cell.alignment = Alignment(vertical="top", wrap_text=isinstance(value, str))
+    if isinstance(value, str):
+        text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
+        cell.value = text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"
+        cell.data_type, cell.quotePrefix = (
+            "s",
+            text.startswith(("=", "+", "-", "@")),
+        )  # not a formula, even if edited
+    else:
+        cell.value, cell.number_format = value, number_format
