@@ -30,8 +30,11 @@ parts:
   - caption: Part VI. In practice
     chapters:
       - file: book/in-practice/benefits-package.ipynb
+      - file: book/in-practice/your-portfolio.ipynb
+      - file: book/in-practice/replication.ipynb
   - caption: End matter
     chapters:
+      - file: book/teachers.md
       - file: book/glossary.md
       - file: book/bibliography.md
   - caption: Reference

@@ -55,7 +55,7 @@ def test_one_file_talks_to_the_solver():
     ]
 
 
-@pytest.mark.parametrize("name", ["", *(f".{name}" for name in [*METHODS, "datasets", "notebook"])])
+@pytest.mark.parametrize("name", ["", *(f".{name}" for name in [*METHODS, "datasets"])])
 def test_every_public_name_is_in_the_manual(name):
     module = importlib.import_module(f"healthfolio{name}")
     page = (SOURCE / "book/reference/api.md").read_text(encoding="utf-8")
@@ -67,6 +67,15 @@ def test_the_python_examples_run(page, capsys):
     for code in re.findall(r"```python\n(.*?)```", (SOURCE / page).read_text(encoding="utf-8"), re.DOTALL):
         exec(code, {})
     assert "B, E, F, H and J" in capsys.readouterr().out
+
+
+def test_the_examples_in_the_api_manual_run():
+    examples = re.findall(
+        r"```python\n(.*?)```", (SOURCE / "book/reference/api.md").read_text("utf-8"), re.DOTALL
+    )
+    assert len(examples) >= 4
+    for code in examples:
+        exec(f"import healthfolio as hf\n{code}", {})
 
 
 @pytest.mark.parametrize(

@@ -210,6 +210,9 @@ Markdown(text)
 curve = problem.budget_curve()
 plot.curves({"Divisible options": curve}, budget, "What each budget buys")
 
+# %%
+study.slider(problem, budget, curve)
+
 # %% [markdown] tags=["example"]
 # ### When options exclude each other
 #

@@ -199,6 +199,9 @@ else:
         text += "This budget is already on the top one, so more money would add nothing."
 Markdown(text)
 
+# %%
+study.slider(problem, budget, steps)
+
 # %% [markdown]
 # ### What came second
 #

@@ -21,7 +21,7 @@
 data: str | None = None  # a CSV or xlsx file, if not the published case
 budget: float = 100_000_000  # what there is to spend
 weight_rules: list[str] | None = None  # statements about the weights
-weights: dict[str, float] | None = None  # one set of weights to rank by
+trial_weights: dict[str, float] | None = None  # one set to rank by
 proposal: dict[str, str] | None = None  # group to option, to be tested
 draws: int = 10_000  # how many sets of weights to simulate
 seed: int = 1  # for those draws
@@ -38,7 +38,7 @@ sheet: str | None = None  # a workbook's sheet, if not the first
 from IPython.display import Markdown, display
 
 import healthfolio as hf
-from healthfolio import weights as partial
+from healthfolio import weights
 from healthfolio.datasets import morton
 from healthfolio.notebook import GroupStudy
 
@@ -83,7 +83,7 @@ view.options()
 
 # %%
 problem = study.problem.add(hf.Budget(budget))
-allowed = partial.WeightSet(study.groups, weight_rules)
+allowed = weights.WeightSet(study.groups, weight_rules)
 
 # %% tags=["remove-input"]
 if weight_rules == morton.WEIGHT_RULES and data is None:
@@ -134,13 +134,13 @@ show.table(
 
 # %%
 equal = dict.fromkeys(study.groups, 1)
-trial = weights or (morton.EXAMPLE_WEIGHTS if as_published else equal)
-ranked = partial.rank_increments(problem, trial)
+trial = trial_weights or (morton.EXAMPLE_WEIGHTS if as_published else equal)
+ranked = weights.rank_increments(problem, trial)
 
 # %% tags=["remove-input"]
 caption = (
     "with the weights that you gave"
-    if weights
+    if trial_weights
     else "with SEC, SER and MOC counted twice as much as the rest"
     if as_published
     else "with equal weights"
@@ -165,7 +165,7 @@ view.ranking(
 # Being drawn higher, with no such path, means nothing.
 
 # %%
-order = partial.quasi_order(problem, allowed)
+order = weights.quasi_order(problem, allowed)
 view.hasse(order)
 
 # %% tags=["remove-input"]
@@ -202,8 +202,8 @@ Markdown(text)
 # it best or proves that there are none.
 
 # %%
-found = partial.efficient_portfolios(problem, allowed, limit=limit)
-safest = partial.least_regret(problem, allowed)
+found = weights.efficient_portfolios(problem, allowed, limit=limit)
+safest = weights.least_regret(problem, allowed)
 
 # %% tags=["remove-input", "summary"]
 n = len(found.portfolios)
@@ -291,7 +291,7 @@ Markdown(text)
 # chance.
 
 # %%
-simulation = partial.simulate(problem, allowed, draws, seed=seed)
+simulation = weights.simulate(problem, allowed, draws, seed=seed)
 view.shares(
     simulation.options,
     "Divisible options, under random weights",
@@ -350,7 +350,7 @@ Markdown(text)
 # %%
 # With no proposal, test the portfolio that ignores equity.
 proposed = problem.solve() if proposal is None else proposal
-verdict = partial.justify(problem, allowed, proposed)
+verdict = weights.justify(problem, allowed, proposed)
 
 # %% tags=["remove-input"]
 who = (
@@ -411,7 +411,7 @@ Markdown(text)
 # %% tags=["exercise", "solution", "hide-cell"]
 paper = GroupStudy()
 depression = paper.problem.add(hf.Budget(100e6))
-loose = partial.efficient_portfolios(depression, morton.WEIGHT_RULES[:-1])
+loose = weights.efficient_portfolios(depression, morton.WEIGHT_RULES[:-1])
 Markdown(
     f"There are now {len(loose.portfolios)} efficient portfolios, and they agree only on "
     f"{paper.view.describe(loose.settled)}. The bound was doing much of the work. With nine weights that sum to 1, "
@@ -423,7 +423,7 @@ Markdown(
 # more than mild recurrent depression. What does that settle?
 
 # %% tags=["exercise", "solution", "hide-cell"]
-tighter = partial.efficient_portfolios(
+tighter = weights.efficient_portfolios(
     depression, [*morton.WEIGHT_RULES, "MOC >= 1.1 * MIR"]
 )
 Markdown(
@@ -440,7 +440,7 @@ everyone = dict.fromkeys(paper.groups, "cov") | {
     "SEC": "both",
     "SER": "both",
 }
-answer = partial.justify(depression, morton.WEIGHT_RULES, everyone)
+answer = weights.justify(depression, morton.WEIGHT_RULES, everyone)
 Markdown(
     f"{'No' if answer.weights is None else 'Yes'}. It leaves {paper.say.money(100e6 - answer.cost)} unspent, and this always "
     f"does better: {paper.view.describe(answer.rivals[0])}. At worst the proposal falls "

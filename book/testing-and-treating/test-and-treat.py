@@ -85,6 +85,10 @@ view.tests()
 # one step more.
 #
 # ## The solution
+#
+# The line in the figure is the *convex hull*: the most that could be had by mixing strategies at
+# random. A strategy on it has an ICER against the one before. One under it has none, but is still the
+# best for its cost.
 
 # %%
 found = screening.pareto_strategies(model, prior, cost_step=cost_step)
@@ -92,7 +96,6 @@ view.frontier(found, "Every strategy worth considering")
 
 # %% tags=["remove-input", "summary"]
 table = found.table
-study.record(frontier=table.to_dict("records"), cost_bound=found.cost_bound)
 first, last = table.iloc[0], table.iloc[-1]
 text = f"At a prior of {say.percent(prior)}, "
 if len(found) == 1:
@@ -105,7 +108,12 @@ text += f"{view.opening(found, 0)}, and has an expected cost of {say.money(first
 if len(found) > 1:
     text += (
         f" The most effective {view.opening(found, -1)}, and has an expected cost of {say.money(last.cost)} for "
-        f"{view.each(last.effect)}. Going from one to the other costs {say.ratio((last.cost - first.cost) / (last.effect - first.effect))}."
+        f"{view.each(last.effect)}. Along the hull, the first step up costs {say.ratio(table.icer.min())}"
+        + (
+            f", and the last {say.ratio(table.icer.max())}."
+            if table.icer.count() > 1
+            else "."
+        )
     )
 if found.cost_bound:
     text += f" The list is thinned, so some effects could be had for up to {say.money(found.cost_bound)} less."
@@ -117,9 +125,9 @@ Markdown(
 view.strategies(found)
 
 # %% [markdown]
-# Each point is a guideline that could be printed and followed. In the tree below, blue boxes are
-# tests. Under each branch is the share of all patients who take it and, where there is room, their
-# risk of disease once its result is known.
+# Each point is a complete set of instructions. In the tree below, blue boxes are tests. Under each
+# branch is the share of all patients who take it and, where there is room, their risk of disease once
+# its result is known.
 
 # %%
 number = max(1, 2 * len(found) // 3) if strategy is None else strategy
@@ -128,10 +136,22 @@ if not 1 <= number <= len(found):
 chosen = found[number - 1]
 view.tree(chosen, f"Strategy {number}")
 
+# %%
+print(view.in_words(chosen))
+
 # %% tags=["remove-input"]
+study.record(
+    frontier=study.records(table, index=False),
+    cost_bound=found.cost_bound,
+    tree=str(chosen).splitlines(),
+)
 cost, effect = chosen.replay()
+coin = (
+    " **This one uses a test as a coin**: it acts differently on results that leave the same risk."
+    * chosen.uses_chance
+)
 Markdown(
-    f"Following this tree through every result gives an expected cost of {say.money(cost)} and {view.each(effect)}. Set `strategy` to draw another."
+    f"Following this tree through every result gives an expected cost of {say.money(cost)} and {view.each(effect)}.{coin} Set `strategy` to draw another."
 )
 
 # %% [markdown]
@@ -205,12 +225,11 @@ Markdown(
 
 # %% [markdown] tags=["example"]
 # In the terms of [rule 1](../decision-rules/rule-1-league-table.ipynb), test 2 is extendedly
-# dominated: it lies under the *convex hull*, the line that mixtures can reach. No cost-effectiveness
-# threshold would ever select it. But the mixture is a lottery, in which a coin decides which of two
-# identical patients gets the better test. That breaks the
-# [horizontal equity](../budgets-over-time/equity-constraints.ipynb) that a guideline exists to
-# secure, and no clinic would run it. If like patients must be treated alike and test 3 is out of
-# reach, test 2 is the best that can be done. That is why we keep the points under the hull.
+# dominated: it lies under the hull. No cost-effectiveness threshold would ever select it. But the
+# mixture is a lottery, in which a coin decides which of two identical patients gets the better test.
+# That breaks the [horizontal equity](../budgets-over-time/equity-constraints.ipynb) that a guideline
+# exists to secure, and no clinic would run it. If like patients must be treated alike and test 3 is
+# out of reach, test 2 is the best that can be done. That is why we keep the points under the hull.
 
 # %% [markdown]
 # ## Where it fails

@@ -49,7 +49,11 @@ least, most = population.cheapest.cost, population.healthiest.cost
 note = ""
 if budget is None:
     budget = study.round_budget(least, most)
-    note = " None was given, so we took one about a quarter of the way between them."
+    note = " None was given, so we took a round sum " + (
+        "about a quarter of the way between them."
+        if most > least
+        else "that covers them."
+    )
 Markdown(
     f"{study.introduction()}\n\nThere are {say.number(population.people.sum(), 0)} people in {say.count(len(population.people), 'segment')}. "
     f"The cheapest plan costs {say.money(least)}, and the one with the most health {say.money(most)}. The budget is {say.money(budget)}.{note}"
@@ -66,8 +70,8 @@ Markdown(
 # \sum_{g,j} n_g\, c_{gj}\, x_{gj} \le B \qquad \text{(Budget)}
 # $$
 #
-# Write $h_g = \sum_j e_{gj} x_{gj}$ for the health that a person in segment $g$ can expect. The
-# utilitarian plan maximises $\sum_g n_g h_g$.
+# Write $h_g = \sum_j e_{gj} x_{gj}$ for the health that a person in segment $g$ can expect in all,
+# and not only what a strategy adds. The utilitarian plan maximises $\sum_g n_g h_g$.
 #
 # The egalitarian plan maximises the smallest $h_g$. That alone would leave most of the money idle,
 # since the worst-off segment can soon be helped no further. So it goes on to maximise the second
@@ -102,7 +106,14 @@ if loss > 0:
 else:
     text += ", and so does the egalitarian plan. Equity costs nothing here."
 if population.cost_bound:
-    text += f" Strategies were thinned by the cost step, which is worth at most {say.money(round(population.cost_bound))} of budget."
+    text += f" Strategies were thinned by the cost step, which is worth at most {say.money(round(population.cost_bound))} of budget. It can move the egalitarian plan, the cost of equity and the marginal cost by far more, so check them with a smaller step."
+coins = sum(
+    plan.strategy(prior).uses_chance
+    for plan in plans.values()
+    for prior in population.strategies
+)
+if coins:
+    text += f" Of the two plans' strategies, {coins:,} {'uses' if coins == 1 else 'use'} a test as a coin, acting differently on results that leave the same risk."
 if greatest.shortfall >= 0.005:
     text += f" The greatest total was not proved, and could be up to {say.health(greatest.shortfall)} higher."
 Markdown(
@@ -121,7 +132,8 @@ view.openings(plans)
 #
 # Solve both problems at every budget, from the cheapest plan to the healthiest. The aims agree at the
 # two ends, where there is nothing to choose. Between them, the vertical gap is the cost of equity in
-# health, and the horizontal gap is its cost in money.
+# health. Its cost in money is what the egalitarian plan spends beyond the least that would buy the
+# same total. That is the horizontal gap, less any money that the plan leaves unspent.
 
 # %%
 comparison = population.compare()
@@ -131,15 +143,19 @@ view.totals(comparison, budget)
 view.budgets(comparison)
 
 # %% [markdown]
-# The *marginal cost* is what the next unit of health costs under the utilitarian aim. It never falls
-# as the budget grows, so a threshold tells you where to stop. The egalitarian curve need have no such
-# shape. It takes segments in order of need, and a good buy may come after a poor one.
+# The *marginal cost* is the cost per unit of health of the utilitarian's next best step, which is the
+# slope of the hull of that curve. The step may serve a whole segment, and take far more than the
+# price of one unit. The marginal cost never falls as the budget grows, so a threshold tells you where
+# to stop.
+#
+# The egalitarian curve need have no such shape. It can even fall, when more money brings a poor buy
+# for a needier segment within reach, and a good one is dropped to pay for it.
 #
 # ### Who is tested and who is treated
 #
-# The utilitarian aim buys tests where they are likeliest to change a decision, which is for people
-# near the risk at which treatment becomes worthwhile. The egalitarian aim starts with the worst off,
-# and gives them everything that helps at all before it moves on.
+# The utilitarian aim tends to buy tests where they are likeliest to change a decision, which is for
+# people near the risk at which treatment becomes worthwhile. The egalitarian aim starts with the
+# worst off, and lifts whoever is then lowest, at any price that the budget can still meet.
 
 # %%
 view.tested(comparison)
@@ -156,9 +172,9 @@ view.by_segment(comparison, "treated")
 #
 # ### Who gains
 #
-# A segment's health depends far more on its risk than on its strategy, so the next figure shows only
-# the gain over its cheapest strategy. The one after it follows the money to individuals, once their
-# results and their true state are known.
+# Segments differ in health for reasons that no strategy can change, so the next figure shows only
+# each one's gain over its cheapest strategy. The one after it follows the money to individuals, once
+# their results and their true state are known.
 
 # %%
 view.health(comparison)
@@ -175,7 +191,7 @@ view.spending(comparison)
 # - **A cap.** Be egalitarian, but first rule out any strategy whose cost per unit of health, against
 #   its segment's cheapest, is too high.
 # - **A weighted sum.** Maximise $\alpha \min_g h_g + (1-\alpha)\,\bar h$, where $\bar h$ is the mean
-#   over people.
+#   over people and $\alpha$ is the `weight` on the worst off.
 #
 # Raising the floor step by step traces every plan that is not beaten on both total health and the
 # health of the worst off. A weighted sum picks one of those, but
@@ -214,7 +230,7 @@ price = study.loss(greatest, traced[-1])
 if len(traced) == 1:
     text += " There is no trade-off at this budget: the worst-off segment can have its most with no loss in total."
 else:
-    text += f" Doing the most for the worst-off segment costs {say.health(price)} in total."
+    text += f" Raising the worst-off segment as far as it can go gives each of its people {say.health(traced[-1].worst - traced[0].worst)} more, and costs {say.health(price)} in total."
 if loss > price:
     text += f" The other {say.health(loss - price)} of leximin's cost come from serving the rest of the segments in order of need."
 if study.is_published:
@@ -236,7 +252,8 @@ Markdown(text)
 # - **The budget holds on average.** It bounds expected cost, so real spending will often exceed it.
 #   [Part III](../uncertainty/chance-constraints.ipynb) deals with that.
 # - **A plan may be too intricate to run.** Neighbouring segments can get different strategies for
-#   reasons of arithmetic alone. Use the best plan as a yardstick for a simpler one.
+#   reasons of arithmetic alone. One may even use a test as a coin, to spend the last of the money.
+#   Use the best plan as a yardstick for a simpler one.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises

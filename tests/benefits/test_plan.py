@@ -11,6 +11,7 @@ from scipy.optimize import linprog
 import healthfolio as hf
 from healthfolio.benefits import Package, plan_package, read_package
 from healthfolio.datasets import illustrative_package
+from healthfolio.datasets.outside import UGANDA_SCENARIOS
 from tests.oracle import seeds
 
 CADRES = ["doctor", "nurse", "pharmacy"]
@@ -63,13 +64,10 @@ def test_the_three_published_uganda_scenarios(outside):
     base = replace(shifting, task_shifting=pd.DataFrame())
     drugs_only = replace(base, interventions=base.interventions.iloc[:, :6], staff=pd.DataFrame())
     plans = [plan_package(package, 374_300_000, 161) for package in (base, shifting, drugs_only)]
-    assert [
+    ours = [
         (len(p.allocation.funded), round(p.allocation.objective), round(p.allocation.effect)) for p in plans
-    ] == [
-        (45, 26_714_032, 34_819_184),
-        (73, 32_045_499, 40_508_535),
-        (76, 32_085_540, 40_627_699),
     ]
+    assert [figure for scenario in ours for figure in scenario] == list(UGANDA_SCENARIOS.values.values())
     assert list(plans[0].resources.query("binding").index) == ["Pharmaceutical", "Nutrition"]
 
 

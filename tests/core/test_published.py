@@ -6,6 +6,7 @@ import pytest
 
 import healthfolio as hf
 from healthfolio.datasets import converge3
+from healthfolio.datasets.outside import DAMPACK, PETERSEN
 from tests.oracle import funded
 
 REGIONS = hf.AtLeast(1, per="region")
@@ -79,8 +80,9 @@ def test_rule_6(whole):
 
 def test_petersens_capital_budgeting_problems(outside):
     numbers = iter(map(float, (outside / "capital-budgeting/mknap1.txt").read_text().split()))
-    assert next(numbers) == 7
-    for _ in range(7):
+    (problems,) = PETERSEN.values.values()
+    assert next(numbers) == problems
+    for _ in range(problems):
         n, m, optimum = int(next(numbers)), int(next(numbers)), next(numbers)
         rows = np.array([[next(numbers) for _ in range(n)] for _ in range(m + 1)])
         options = pd.DataFrame(rows.T, columns=["effect", *(f"c{k}" for k in range(m))]).assign(name=range(n))
@@ -95,6 +97,7 @@ def test_dampacks_incremental_analysis(outside):
     options = pd.DataFrame(means).rename_axis("name")
     expected = pd.read_csv(outside / "cdiff/cdiff_icers.csv", index_col="Strategy")
     ours = hf.incremental_analysis(options, do_nothing=False, effect="effectiveness").loc[expected.index]
+    assert [len(expected)] == list(DAMPACK.values.values())
     codes = {"frontier": "ND", "dominated": "D", "extendedly dominated": "ED"}
     assert list(ours.status.map(codes)) == list(expected.Status)
     np.testing.assert_allclose(

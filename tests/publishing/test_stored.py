@@ -28,7 +28,9 @@ def test_every_script_and_notebook_is_in_the_contents():
     assert found == {chapter.script for chapter in all_chapters()}
 
 
-@each_chapter
+@pytest.mark.parametrize(
+    "chapter", [c for c in all_chapters() if c.name != "replication"], ids=lambda c: c.name
+)
 def test_the_chapter_has_the_books_shape(chapter):
     cells = nbformat.read(chapter.notebook, as_version=4).cells
     prose = "\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown")

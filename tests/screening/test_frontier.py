@@ -7,6 +7,7 @@ from hypothesis import given, settings
 
 import healthfolio as hf
 from healthfolio import datasets, screening
+from healthfolio.datasets.outside import BEST_UTILITY
 from tests.oracle import seeds
 from tests.screening import oracle
 from tests.screening.chd import chd_model
@@ -129,4 +130,7 @@ def test_the_best_utility_in_the_manual_of_decision_programming(outside):
     )
     table = screening.pareto_strategies(model, 0.12, cost_step=2e-7).table
     best = (table.effect - table.cost).idxmax()
-    assert (round(table.effect[best] - table.cost[best], 6), table["first"][best]) == (7.583923, "TRS")
+    assert (round(table.effect[best] - table.cost[best], 6), table["first"][best]) == (
+        *BEST_UTILITY.values.values(),
+        "TRS",
+    )

@@ -42,8 +42,11 @@ def visit():
         ]
         browser = playwright.chromium.launch(executable_path=path, args=quiet)
 
-        def open_page(file, width=1280):
-            page, faults = browser.new_page(viewport={"width": width, "height": 900}, offline=True), []
+        def open_page(file, width=1280, scheme="light"):
+            page = browser.new_page(
+                viewport={"width": width, "height": 900}, offline=True, color_scheme=scheme
+            )
+            faults = []
             page.on("request", lambda request: request.url.startswith("http") and faults.append(request.url))
             page.on("console", lambda message: message.type == "error" and faults.append(message.text))
             page.on("pageerror", lambda error: faults.append(str(error)))

@@ -66,12 +66,12 @@ def test_the_report_works_alone_and_offline(desk, visit, tmp_path):
     assert "study." not in page.locator("main").inner_text()
 
 
-@pytest.mark.parametrize("width", [1280, 390])
-def test_every_page_reads_offline(desk, visit, width):
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (390, "dark")])
+def test_every_page_reads_offline(desk, visit, width, scheme):
     pages = sorted((desk / "site/book").rglob("*.html"))
     assert len(pages) > len(all_chapters())
     for file in pages:
-        page, faults = visit(file, width)
+        page, faults = visit(file, width, scheme)
         article = page.locator("article")
         assert faults == [], file
         assert article.locator(".math mjx-container").count() == article.locator(".math").count(), file

@@ -16,15 +16,9 @@ __all__ = [
     "depression",
     "heart_disease",
     "illustrative_package",
-    "patient_profiles",
-    "population_sizes",
     "programme_draws",
-    "strategy_draws",
     "ten_programmes",
-    "three_interventions",
     "three_programmes",
-    "three_tests",
-    "two_groups",
 ]
 
 _HERE = Path(__file__).parent
@@ -35,6 +29,7 @@ STRATEGIES = _HERE / "four_strategies_illustrative.csv"
 DEPRESSION = _HERE / "depression.csv"
 TWO_GROUPS = _HERE / "two_groups_illustrative.csv"
 HEART_DISEASE = _HERE / "heart_disease_illustrative.yml"
+DISTRICT, DISTRICT_RULES = _HERE / "district_illustrative.csv", _HERE / "district_rules.yml"
 PACKAGE = _HERE / "illustrative_package"
 
 

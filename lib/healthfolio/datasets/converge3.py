@@ -16,6 +16,11 @@ class Reported(NamedTuple):
     effect: float
 
 
+TABLE_2 = dict(
+    zip("EDHBFCGIAJ", [23077, 34524, 40714, 42500, 51667, 81746, 114286, 142222, 150000, 188824], strict=True)
+)
+AT_A_THRESHOLD = Reported("BDEH", 374_000, 10.3)
+LOSSES = {3: 3.3, 4: 2.4, 5: 0.5}
 TABLE_3 = {
     1: Reported("BCDEFH", 900_000, 18.94),
     2: Reported("BDFGH", 894_000, 17.1),

@@ -8,23 +8,33 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from joblib import Parallel, cpu_count, delayed
+
 from healthfolio.errors import InputError, PublishingError, suggest
 from healthfolio.publishing.chapters import SOURCE, Chapter, all_chapters
 from healthfolio.publishing.execute import execute
-from healthfolio.publishing.output import check_folder, write_files
+from healthfolio.publishing.output import check_folder, refuse_to_overwrite, write_files
 from healthfolio.publishing.parameters import checked_values
+from healthfolio.publishing.pdf import find_browser, print_page
 from healthfolio.publishing.stored import as_bytes
+from healthfolio.tables.settings import read_settings
 
 _MANIFEST = ".healthfolio-files"  # what a build wrote, so that the next one replaces nothing else
+PDF = "healthfolio.pdf"
+_NOT_OURS = "was not made by an earlier build"
+_MOST_KERNELS = 4
 
 
-def build_book(settings: dict[str, Any], out: Path, source: Path = SOURCE) -> None:
+def build_book(
+    settings: dict[str, Any], out: Path, source: Path = SOURCE, *, student: bool = False, pdf: bool = False
+) -> None:
     chapters = all_chapters(source)
     parameters = parameters_by_chapter(settings, chapters)
     check_folder(out)
+    browser = find_browser() if pdf else None
     manifest = out / _MANIFEST
     earlier = set(manifest.read_text(encoding="utf-8").splitlines()) if manifest.is_file() else set()
-    _refuse_to_overwrite(out, {"index.html"} - earlier)
+    refuse_to_overwrite(out, {"index.html"} - earlier, _NOT_OURS)
     with TemporaryDirectory() as folder:
         stage = Path(folder)
         shutil.copytree(
@@ -34,13 +44,23 @@ def build_book(settings: dict[str, Any], out: Path, source: Path = SOURCE) -> No
         )
         for name in ("_config.yml", "_toc.yml"):
             shutil.copyfile(source / name, stage / name)
-        for step, chapter in enumerate(chapters, start=1):
-            print(f"[{step}/{len(chapters) + 1}] Executing {chapter.name}", file=sys.stderr, flush=True)
-            notebook = execute(chapter, parameters[chapter.name]).notebook
-            (stage / chapter.notebook.relative_to(source)).write_bytes(as_bytes(notebook))
-        print(f"[{len(chapters) + 1}/{len(chapters) + 1}] Rendering the pages", file=sys.stderr, flush=True)
-        files = _render(stage)
-    _refuse_to_overwrite(out, set(files) - earlier)
+        # Each chapter has a kernel of its own, so threads are enough to run them side by side.
+        notebooks = Parallel(min(_MOST_KERNELS, cpu_count()), prefer="threads", return_as="generator")(
+            delayed(_executed)(chapter, parameters[chapter.name], student) for chapter in chapters
+        )
+        for step, (chapter, notebook) in enumerate(zip(chapters, notebooks, strict=True), start=1):
+            print(f"[{step}/{len(chapters)}] Executed {chapter.name}", file=sys.stderr, flush=True)
+            (stage / chapter.notebook.relative_to(source)).write_bytes(notebook)
+        print("Rendering the pages", file=sys.stderr, flush=True)
+        site = _render(stage, "html")
+        files = {
+            path.relative_to(site).as_posix(): path.read_bytes() for path in site.rglob("*") if path.is_file()
+        }
+        if browser:
+            print("Printing the PDF", file=sys.stderr, flush=True)
+            root = Path(read_settings(stage / "_toc.yml")["root"]).with_suffix(".html")
+            files[PDF] = print_page(_render(stage, "singlehtml") / root, browser)
+    refuse_to_overwrite(out, set(files) - earlier, _NOT_OURS)
     write_files(out, files | {_MANIFEST: "\n".join(sorted(files)).encode()})
     for name in earlier - set(files):
         if (out / name).resolve().is_relative_to(out.resolve()) and (out / name).is_file():
@@ -77,9 +97,16 @@ def parameters_by_chapter(settings: dict[str, Any], chapters: list[Chapter]) -> 
     }
 
 
-def _render(stage: Path) -> dict[str, bytes]:
+def _executed(chapter: Chapter, parameters: dict[str, Any], student: bool) -> bytes:
+    try:
+        return as_bytes(execute(chapter, parameters, leave_out=["solution"] * student).notebook)
+    except InputError as error:
+        raise InputError(f"In {chapter.name}: {error}") from None
+
+
+def _render(stage: Path, builder: str) -> Path:
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
-    arguments = ["build", ".", "--warningiserror", "--keep-going", "--quiet"]
+    arguments = ["build", ".", "--builder", builder, "--warningiserror", "--keep-going", "--quiet"]
     outcome = subprocess.run(
         [*command, *arguments], cwd=stage, capture_output=True, encoding="utf-8", errors="replace"
     )
@@ -87,15 +114,4 @@ def _render(stage: Path) -> dict[str, bytes]:
         log = re.sub(r"\x1b\[[\d;]*m", "", outcome.stderr).replace(f"{stage}/", "").strip()
         warnings = [line for line in log.splitlines() if "WARNING" in line or "ERROR" in line]
         raise PublishingError("The pages could not be rendered cleanly:\n" + ("\n".join(warnings) or log))
-    site = stage / "_build/html"
-    return {
-        path.relative_to(site).as_posix(): path.read_bytes() for path in site.rglob("*") if path.is_file()
-    }
-
-
-def _refuse_to_overwrite(out: Path, names: set[str]) -> None:
-    for name in sorted(names):
-        if (out / name).exists():
-            raise InputError(
-                f"{out / name} was not made by an earlier build, and would be lost. Choose another --out."
-            )
+    return stage / "_build" / builder

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import shlex
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,10 +13,12 @@ from healthfolio.core.problem import Problem
 from healthfolio.core.rules import Budget
 from healthfolio.errors import InputError, PublishingError, SolverError
 from healthfolio.publishing.chapters import IS_CHECKOUT, all_chapters, find_chapter
+from healthfolio.publishing.handouts import OPTIONS, RULES, copy_notebooks, write_starter
 from healthfolio.publishing.parameters import checked_values
+from healthfolio.tables.notes import collected_notes, note
 from healthfolio.tables.options import read_options
 from healthfolio.tables.settings import read_settings
-from healthfolio.units import number, percent
+from healthfolio.units import listing, number, percent
 from healthfolio.version import __version__
 
 SUCCESS, FAILURE, BAD_INPUT, INFEASIBLE, INTERRUPTED = 0, 1, 2, 3, 130
@@ -26,7 +29,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may hold letters that the terminal lacks
     try:
-        return arguments.command(arguments)
+        with collected_notes() as notes:
+            try:
+                return arguments.command(arguments)
+            finally:
+                for text in notes:
+                    print(f"Note: {text}", file=sys.stderr)
     except InputError as error:
         return _stop(str(error), BAD_INPUT)
     except (SolverError, PublishingError) as error:
@@ -63,13 +71,18 @@ def _run(arguments: argparse.Namespace) -> int:
     from healthfolio.publishing.run import run_chapter
 
     results = run_chapter(chapter, parameters, arguments.out)
+    for text in results["notes"]:
+        note(text)
     for name in ("budget", "threshold") if parameters.get("data") else ():
         if name not in parameters and (default := results["parameters"].get(name)) is not None:
             print(
                 f"No {name} was given, so {number(default)} was used. Set one with -p {name} N.",
                 file=sys.stderr,
             )
-    print(f"Wrote {arguments.out / 'report.html'}, with results.json and {chapter.name}.ipynb beside it.")
+    others = sorted(
+        path.name for path in arguments.out.glob(f"{chapter.name}.*") if path.suffix in (".ipynb", ".xlsx")
+    )
+    print(f"Wrote {arguments.out / 'report.html'}, with {listing(['results.json', *others])} beside it.")
     if results.get("status") == "infeasible":
         lines = [f"- {entry['rule']}. {entry['advice']}" for entry in results["conflict"]]
         return _stop("\n".join(["The rules cannot all be met.", *lines]), INFEASIBLE)
@@ -77,10 +90,36 @@ def _run(arguments: argparse.Namespace) -> int:
 
 
 def _build(arguments: argparse.Namespace) -> int:
-    from healthfolio.publishing.build import build_book
+    from healthfolio.publishing.build import PDF, build_book
 
-    build_book(_settings(arguments), arguments.out)
-    print(f"Open {arguments.out / 'index.html'} to read the book.")
+    build_book(_settings(arguments), arguments.out, student=arguments.student, pdf=arguments.pdf)
+    print(
+        f"Open {arguments.out / 'index.html'}{f' or {arguments.out / PDF}' * arguments.pdf} to read the book."
+    )
+    return SUCCESS
+
+
+def _starter(arguments: argparse.Namespace) -> int:
+    write_starter(arguments.out)
+    command = [
+        "healthfolio",
+        "run",
+        "your-portfolio",
+        "-f",
+        arguments.out / RULES,
+        "--out",
+        arguments.out / "report",
+    ]
+    print(f"Wrote {OPTIONS} and {RULES} in {arguments.out}. Put your own options and rules in them, and run:")
+    print(f"  {shlex.join(map(str, command))}")
+    return SUCCESS
+
+
+def _notebooks(arguments: argparse.Namespace) -> int:
+    copy_notebooks(arguments.out, student=arguments.student)
+    print(
+        f"Copied the notebooks. With JupyterLab installed beside healthfolio, run: jupyter lab {arguments.out}"
+    )
     return SUCCESS
 
 
@@ -159,6 +198,15 @@ def _parser() -> argparse.ArgumentParser:
     build.add_argument(
         "--out", type=Path, default=Path("_build/html"), metavar="DIR", help="default: _build/html"
     )
+    build.add_argument(
+        "--pdf", action="store_true", help="also print the book, which needs Chromium or Chrome"
+    )
+    starter = add("starter", _starter, "write a spreadsheet and a file of rules to start your-portfolio from")
+    notebooks = add("notebooks", _notebooks, "copy the chapters' notebooks to a folder")
+    for subparser in (starter, notebooks):
+        subparser.add_argument("--out", type=Path, default=Path(), metavar="DIR", help="default: this folder")
+    for subparser in (build, notebooks):
+        subparser.add_argument("--student", action="store_true", help="leave out the solutions")
     for subparser in (run, build):
         subparser.add_argument(
             "-f", "--file", action="append", default=[], metavar="YAML", help="a file of parameters"

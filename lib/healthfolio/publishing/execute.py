@@ -21,7 +21,12 @@ from healthfolio.errors import InputError, PublishingError, SolverError
 from healthfolio.publishing.chapters import Chapter
 from healthfolio.publishing.recorder import PARAMETER_NAMES, RESULTS_FILE
 
-_FOLDED = {"parameters": "the parameters", "setup": "the set-up", "solution": "the solution"}
+_FOLDED = {
+    "parameters": "the parameters",
+    "injected-parameters": "this edition's parameters",
+    "setup": "the set-up",
+    "solution": "the solution",
+}
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "pygments_lexer": "ipython3"},
@@ -103,9 +108,9 @@ def _kernel_manager(environment: dict[str, str]) -> type[AsyncKernelManager]:
 
 
 def _as_error(chapter: Chapter, failure: papermill.PapermillExecutionError) -> Exception:
-    if failure.ename == InputError.__name__:
+    if failure.ename in (InputError.__name__, "Infeasible"):
         return InputError(failure.evalue)
-    if failure.ename in (SolverError.__name__, "Infeasible"):
+    if failure.ename == SolverError.__name__:
         return PublishingError(f"{chapter.name}: {failure.evalue}")
     return PublishingError(
         f"{chapter.name} failed with {failure.ename}: {failure.evalue}\nThe cell was:\n{failure.source}"
@@ -130,6 +135,8 @@ def _end_with(notebook: NotebookNode, explanation: str) -> None:
 def _tidied(notebook: NotebookNode) -> NotebookNode:
     notebook.metadata = nbformat.from_dict(_METADATA)
     for position, cell in enumerate(notebook.cells):
+        if "injected-parameters" in tags(cell):
+            cell.metadata.tags.append("hide-input")
         metadata: dict[str, Any] = {"tags": tags(cell)} if tags(cell) else {}
         # JupyterLab and the book each have their own way to fold a cell and to describe an image.
         if "remove-input" in tags(cell):

@@ -1,7 +1,7 @@
 """Put finished files in place, all together or not at all."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -17,6 +17,12 @@ def check_folder(folder: Path) -> None:
         raise InputError(
             f"{folder} cannot be used for output: there is no permission to write in {existing}."
         )
+
+
+def refuse_to_overwrite(folder: Path, names: Iterable[str], why: str) -> None:
+    for name in sorted(names):
+        if (folder / name).exists():
+            raise InputError(f"{folder / name} {why}, and would be lost. Choose another --out.")
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from healthfolio.core.written import checked_rules
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables.cells import checked_count, checked_number, to_flag
 from healthfolio.tables.settings import parse_yaml
@@ -134,6 +135,7 @@ _BY_KIND: dict[str, Converter] = {
     "float": _number,
     "int": checked_count,
     "bool": _flag,
+    "bool | str": lambda value, what: _text(value, what) if to_flag(value) is None else to_flag(value),
     "list[str]": _list_of(_text),
     "dict[str, float]": _numbers_by_label,
     "dict[str, str]": _texts_by_label,
@@ -142,4 +144,5 @@ _BY_NAME: dict[str, Converter] = {
     "interactions": _interactions,
     "undivided": _list_of(_population),
     "schedule": _schedule,
+    "rules": checked_rules,
 }

@@ -12,9 +12,12 @@ from healthfolio.core.conflict import Infeasible
 
 RESULTS_FILE = "HEALTHFOLIO_RESULTS_FILE"
 PARAMETER_NAMES = "HEALTHFOLIO_PARAMETER_NAMES"
+NOTES: list[str] = []  # on how the data were read
 
 
-def record(results: dict[str, Any], data_hash: str, explanation: str | None = None) -> None:
+def record(
+    results: dict[str, Any], data_hash: str, explanation: str | None = None, sheets: Any = None
+) -> None:
     shell = get_ipython()
     if shell is None or RESULTS_FILE not in os.environ:
         return
@@ -25,6 +28,8 @@ def record(results: dict[str, Any], data_hash: str, explanation: str | None = No
         "data_sha256": data_hash,
         "results": results,
         "explanation": explanation,
+        "notes": list(dict.fromkeys(NOTES)),
+        "sheets": sheets,
     }
     text = json.dumps(content, allow_nan=False, default=lambda result: result.to_dict())
     Path(os.environ[RESULTS_FILE]).write_text(text, encoding="utf-8")

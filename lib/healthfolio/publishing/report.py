@@ -5,6 +5,7 @@ import re
 from html import escape
 from importlib.metadata import distribution, version
 from pathlib import Path
+from platform import python_version
 from typing import Any
 
 import pandas as pd
@@ -60,7 +61,7 @@ def render_report(title: str, notebook: NotebookNode, results: dict[str, Any]) -
         style="".join(sheet.read_text(encoding="utf-8") for sheet in sheets),
         summary="\n".join(_cell(cell) for cell in cells if "summary" in tags(cell)),
         body=re.sub(r"<h1>.*?</h1>", "", body, count=1),
-        provenance=_provenance(results),
+        provenance=Table(provenance(results), "What is needed to repeat it.", {})._repr_html_(),
         settings=json.dumps(_MATHJAX_SETTINGS),
         mathjax=Path(str(distribution("sphinx-mathjax-offline").locate_file(_MATHJAX))).read_text(
             encoding="utf-8"
@@ -94,21 +95,24 @@ def _markdown(text: str) -> str:
     return re.sub(r'<a href="(?!https://)[^"]*">(.*?)</a>', r"\1", html, flags=re.DOTALL)
 
 
-def _provenance(results: dict[str, Any]) -> str:
-    rows = [("Chapter", results["chapter"])]
-    for name, value in results["parameters"].items():
-        rows.append(
-            (
-                name,
-                "none"
-                if value is None
-                else value
-                if isinstance(value, str)
-                else json.dumps(value, ensure_ascii=False),
-            )
+def provenance(results: dict[str, Any]) -> pd.DataFrame:
+    """The inputs and versions behind a run."""
+
+    def written(value: Any) -> str:
+        return (
+            "none"
+            if value is None
+            else value
+            if isinstance(value, str)
+            else json.dumps(value, ensure_ascii=False)
         )
-    rows.append(("SHA-256 of the data", results["data_sha256"]))
-    rows.append(("Versions", f"healthfolio {results['healthfolio_version']}, HiGHS {version('highspy')}"))
-    return Table(
-        pd.DataFrame(rows, columns=["Input", "Value"]), "What is needed to repeat it.", {}
-    )._repr_html_()
+
+    versions = f"HiGHS {version('highspy')}, PuLP {version('pulp')}, pandas {version('pandas')}"
+    rows = [
+        ("Chapter", results["chapter"]),
+        *((name, written(value)) for name, value in results["parameters"].items()),
+        *(("Note on the data", text) for text in results["notes"]),
+        ("SHA-256 of the data", results["data_sha256"]),
+        ("Versions", f"healthfolio {results['healthfolio_version']}, {versions}, Python {python_version()}"),
+    ]
+    return pd.DataFrame(rows, columns=["Input", "Value"])

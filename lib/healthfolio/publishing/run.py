@@ -4,20 +4,24 @@ import json
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from healthfolio.errors import PublishingError
 from healthfolio.publishing.chapters import Chapter
 from healthfolio.publishing.execute import execute
-from healthfolio.publishing.output import check_folder, write_files
-from healthfolio.publishing.report import render_report
+from healthfolio.publishing.output import check_folder, refuse_to_overwrite, write_files
+from healthfolio.publishing.report import provenance, render_report
 from healthfolio.publishing.stored import as_bytes
+from healthfolio.tables.workbook import Sheet, as_sheet, workbook_bytes
 from healthfolio.version import __version__
 
 FORMAT_VERSION = 1
 _TEACHING_ONLY = ("exercise", "example")
+_WITH_A_WORKBOOK = ("your-portfolio",)
 
 
 def run_chapter(chapter: Chapter, parameters: dict[str, Any], out: Path) -> dict[str, Any]:
-    """Write the three files, and return the contents of ``results.json``."""
+    """Write the files, and return the contents of ``results.json``."""
     check_folder(out)
     execution = execute(chapter, parameters, leave_out=_TEACHING_ONLY, allow_conflict=True)
     if not execution.record:
@@ -28,6 +32,7 @@ def run_chapter(chapter: Chapter, parameters: dict[str, Any], out: Path) -> dict
         "chapter": chapter.name,
         "parameters": execution.record["parameters"],
         "data_sha256": execution.record["data_sha256"],
+        "notes": execution.record["notes"],
         **execution.record["results"],
     }
     files = {
@@ -35,5 +40,25 @@ def run_chapter(chapter: Chapter, parameters: dict[str, Any], out: Path) -> dict
         "report.html": render_report(chapter.title, execution.notebook, results).encode(),
         "results.json": (json.dumps(results, indent=2, ensure_ascii=False, allow_nan=False) + "\n").encode(),
     }
+    if chapter.name in _WITH_A_WORKBOOK:
+        files[f"{chapter.name}.xlsx"] = _workbook(execution.record["sheets"], results)
+    inputs = [
+        Path(value).expanduser().resolve()
+        for key, value in parameters.items()
+        if key.endswith("data") and value
+    ]
+    refuse_to_overwrite(
+        out, [name for name in files if (out / name).resolve() in inputs], "is this run's own data"
+    )
     write_files(out, files)
     return results
+
+
+def _workbook(sheets: dict[str, Sheet] | None, results: dict[str, Any]) -> bytes:
+    """A conflict gets a workbook too, or an earlier run's would be left beside its report."""
+    if sheets is None:
+        rows = [(entry["rule"], entry["advice"]) for entry in results["conflict"]]
+        sheets = {
+            "No portfolio": as_sheet(pd.DataFrame(rows, columns=["Rules that conflict", "What would do"]))
+        }
+    return workbook_bytes(sheets | {"Inputs": as_sheet(provenance(results))})

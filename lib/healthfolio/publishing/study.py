@@ -2,32 +2,57 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import partial, wraps
 from typing import Any
 
 import pandas as pd
+from IPython.display import Markdown, display
 
 from healthfolio.core.allocation import Allocation
 from healthfolio.core.conflict import Infeasible
 from healthfolio.core.problem import Problem, model_of
+from healthfolio.core.stops import budget_stops
 from healthfolio.datasets import TEN_PROGRAMMES
 from healthfolio.presentation.charts import Charts
-from healthfolio.presentation.prose import Prose
+from healthfolio.presentation.prose import Prose, escape
+from healthfolio.presentation.slider import Slider
 from healthfolio.presentation.tables import Tables
 from healthfolio.publishing import recorder
 from healthfolio.screening.population import Plan
 from healthfolio.tables import columns
 from healthfolio.tables.cells import category
 from healthfolio.tables.files import FilePath, read_bytes
+from healthfolio.tables.notes import collected_notes
 from healthfolio.tables.options import read_options
 from healthfolio.units import Units, count, difference
+
+
+def _showing_notes(initialise: Callable[..., None]) -> Callable[..., None]:
+    """Whatever was set aside or assumed in reading the data is said in the chapter, and recorded."""
+
+    @wraps(initialise)
+    def initialise_and_show(*arguments: Any, **keywords: Any) -> None:
+        with collected_notes() as notes:
+            initialise(*arguments, **keywords)
+        recorder.NOTES.extend(notes)
+        if notes:
+            display(Markdown("\n\n".join(f"**Note.** {escape(text)}" for text in notes)))
+
+    return initialise_and_show
 
 
 class BaseStudy:
     """What every chapter has: phrases, tables and figures in its units, and a way to record results."""
 
-    def __init__(self, files: Sequence[FilePath], options: pd.DataFrame, units: Units) -> None:
+    def __init_subclass__(cls) -> None:
+        if "__init__" in vars(cls):
+            cls.__init__ = _showing_notes(cls.__init__)  # type: ignore[method-assign]
+
+    def __init__(
+        self, files: Sequence[FilePath] = (), options: pd.DataFrame | None = None, units: Units | None = None
+    ) -> None:
+        options, units = pd.DataFrame() if options is None else options, units or Units()
         self.units = units
         self.say, self.show, self.plot = Prose(units, options), Tables(units, options), Charts(units, options)
         self._hash = hashlib.sha256(b"".join(map(read_bytes, files))).hexdigest()
@@ -55,6 +80,10 @@ class BaseStudy:
             for row in rows
         ]
 
+    def slider(self, problem: Problem, budget: float, curve: pd.DataFrame | None = None) -> Slider:
+        """A slider over other budgets. It reads the problem's budget ``curve`` if that is given and exact."""
+        return Slider(budget_stops(problem, budget, curve), budget, self.units)
+
     def record(self, allocation: Allocation | None = None, **more: Any) -> None:
         """Hand results to ``healthfolio run``, for ``results.json``. Anywhere else this does nothing."""
         recorder.record((allocation.to_dict() if allocation else {}) | more, self._hash)
@@ -67,6 +96,9 @@ class Study(BaseStudy):
     phrases, tables and figures in its units. ``costs`` and ``effects`` are Series by option.
     """
 
+    shipped = TEN_PROGRAMMES
+    shipped_source = "The data are illustrative: programmes invented for a report by Converge3 (2019)."
+
     def __init__(
         self,
         data: str | None = None,
@@ -77,7 +109,7 @@ class Study(BaseStudy):
         effect_unit: str = "QALYs",
         sheet: str | None = None,
     ) -> None:
-        path = TEN_PROGRAMMES if data is None else data
+        path = self.shipped if data is None else data
         self.data = data
         self.options = read_options(path, name=name, cost=cost, effect=effect, sheet=sheet)
         self._problem = partial(
@@ -118,7 +150,7 @@ class Study(BaseStudy):
         say = self.say
         source = f"The data are from {say.name(self.data)}."
         if self.data is None:
-            source = "The data are illustrative: programmes invented for a report by Converge3 (2019)."
+            source = self.shipped_source
         whole = difference(self.costs.sum(), 0)
         cost = f"cost {say.money(whole)}" if whole >= 0 else f"save {say.money(-whole)}"
         return (

@@ -1,0 +1,61 @@
+# %% [markdown]
+# # The replication record
+#
+# Before you rely on a method, you should know whether our version of it gives the answers that its
+# authors printed. This page sets every figure that we could check in the five papers beside our own.
+# Ours are computed each time the book is built, and the package's tests use the same list.
+#
+# A figure is **reproduced** if ours rounds to it. One that **differs** is highlighted, with the
+# cause. Where a paper's **inputs are not public**, we give no figure of our own: our illustrative
+# inputs would give a different number that meant nothing, and we have not tuned them to match.
+
+# %% tags=["setup", "hide-input"]
+from IPython.display import Markdown
+
+from healthfolio import replication
+from healthfolio.notebook import BaseStudy
+from healthfolio.presentation.replication import outside_table, record_table
+
+study = BaseStudy()
+
+# %%
+record = replication.record()
+
+# %% tags=["remove-input", "summary"]
+study.record(
+    figures=study.records(record.drop(columns="decimals"), index=False)
+)
+tally = record.verdict.value_counts()
+causes = record.cause[record.verdict == replication.DIFFERS].nunique()
+text = (
+    f"Of {len(record)} figures, **{tally.get(replication.REPRODUCED, 0)} are reproduced**. "
+    f"{tally.get(replication.DIFFERS, 0)} differ, from {study.say.count(causes, 'known cause')}, and "
+    f"{tally.get(replication.NOT_PUBLIC, 0)} rest on inputs that are not public."
+)
+if unknown := tally.get(replication.UNEXPLAINED, 0):
+    text += f" **{unknown} differ for no known reason, so this build should not be trusted.**"
+Markdown(text)
+
+# %% [markdown]
+# ## The five papers
+#
+# The [bibliography](../bibliography.md) gives each in full. Values that appear only in a paper's
+# graphs are left out, as are its running times. Chalabi and Dowie give no numerical example, so Part
+# III is tested against enumeration instead.
+
+# %%
+record_table(record)
+
+# %% [markdown]
+# ## Other people's data
+#
+# These results belong to other studies and packages, whose files are not ours to ship.
+# [Contributing](../reference/contributing.md#outside-data) says which files are needed. With those in
+# a folder, this command checks a row, given its word from the last column:
+#
+# ```bash
+# HEALTHFOLIO_OUTSIDE_DATA=folder pytest --ignore tests/slow -k uganda_scenarios
+# ```
+
+# %%
+outside_table()

@@ -1,0 +1,58 @@
+"""Print the book, rendered as one page, with a browser."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from healthfolio.errors import PublishingError
+
+_BROWSERS = (
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "microsoft-edge",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    r"C:\Program Files\Google\Chrome\Application\chrome.exe",
+    r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
+)
+_SECONDS = 600
+
+
+def find_browser() -> str:
+    named = os.environ.get("HEALTHFOLIO_CHROMIUM")
+    for name in [named] if named else _BROWSERS:
+        if found := shutil.which(name):
+            return found
+    raise PublishingError(
+        "A PDF needs Chromium, Chrome or Edge. Install one, or give its path in HEALTHFOLIO_CHROMIUM."
+    )
+
+
+def print_page(page: Path, browser: str) -> bytes:
+    """Solutions and code are unfolded, since paper cannot be clicked."""
+    html = page.read_text(encoding="utf-8")
+    page.write_text(re.sub(r'<details (?=class="[^"]*\bhide\b)', "<details open ", html), encoding="utf-8")
+    target = page.with_suffix(".pdf")
+    command = [
+        browser,
+        "--headless",
+        "--disable-background-networking",
+        "--disable-component-update",
+        f"--user-data-dir={page.with_name('profile')}",
+        "--no-pdf-header-footer",
+        "--generate-pdf-document-outline",
+        "--virtual-time-budget=60000",  # for the mathematics to be typeset
+        f"--print-to-pdf={target}",
+        *["--no-sandbox"]
+        * (hasattr(os, "geteuid") and os.geteuid() == 0),  # it will not start as root otherwise
+        page.as_uri(),
+    ]
+    try:
+        log = subprocess.run(command, capture_output=True, errors="replace", timeout=_SECONDS).stderr
+    except subprocess.TimeoutExpired:
+        log = f"It was still working after {_SECONDS} seconds."
+    if not target.is_file():
+        raise PublishingError(f"{browser} could not print the book.\n{log[-1000:]}")
+    return target.read_bytes()

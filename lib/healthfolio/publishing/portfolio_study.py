@@ -1,0 +1,93 @@
+"""A chapter's view of an analyst's own options and rules."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from healthfolio import datasets
+from healthfolio.core.objectives import NetBenefit, WeightedEffect
+from healthfolio.core.problem import Problem
+from healthfolio.core.review import Review, review
+from healthfolio.core.written import checked_rules, rules_from
+from healthfolio.errors import InputError
+from healthfolio.presentation.review import ReviewViews
+from healthfolio.publishing import recorder
+from healthfolio.publishing.study import Study
+from healthfolio.tables import columns
+from healthfolio.tables.cells import heading, to_flag
+from healthfolio.tables.settings import read_settings
+from healthfolio.tables.source import header_of
+
+TODAY = "funded_today"
+
+
+class PortfolioStudy(Study):
+    """As ``Study``, for the report for a meeting. With no ``data`` it is an illustrative district."""
+
+    shipped = datasets.DISTRICT
+    shipped_source = "**The data are illustrative**: we invented this district and its figures."
+
+    def usual_rules(self) -> list[dict[str, Any]]:
+        return checked_rules(read_settings(datasets.DISTRICT_RULES)["rules"]) if self.data is None else []
+
+    def with_rules(
+        self,
+        rules: list[dict[str, Any]],
+        divisible: bool | str = False,
+        weight_column: str | None = None,
+        weights: Mapping[str, float] | None = None,
+        net_benefit_at: float | None = None,
+    ) -> Problem:
+        """The problem that a parameter file describes, less its budget."""
+        problem = self._problem(divisible=divisible).add(*rules_from(rules))
+        if weights is not None and weight_column is None:
+            raise InputError(
+                "weights needs a weight_column, which names the column of labels that they apply to."
+            )
+        if weight_column is not None and net_benefit_at is not None:
+            raise InputError("Give weight_column or net_benefit_at, but not both.")
+        self._measure = None
+        if weight_column is not None:
+            self._measure = f"weighted {self.units.effect}"
+            return problem.maximise(WeightedEffect(weight_column, weights))
+        if net_benefit_at is not None:
+            self._measure = f"net {self.units.effect}"
+            return problem.maximise(NetBenefit(net_benefit_at, unit="health"))
+        return problem
+
+    def review(self, problem: Problem, budget: float, today_column: str | None = None) -> ReviewViews:
+        """Solve, ask a meeting's questions, and record the answers for ``results.json`` and the workbook."""
+        found = review(problem, budget, self._today(today_column))
+        views = ReviewViews(found, pd.concat([self.costs, self.effects], axis=1), self.units, self._measure)
+        self.allocation = found.allocation
+        recorder.record(found.allocation.to_dict() | self._results(found), self._hash, sheets=views.sheets())
+        return views
+
+    def _results(self, found: Review) -> dict[str, Any]:
+        return {
+            "just_missed": self.records(found.missed.to_frame()),
+            "rule_costs": self.records(found.rule_costs),
+            "next_best": found.runners_up,
+            "other_budgets": [
+                {"budget": amount} | result.to_dict() for amount, result in found.other_budgets.items()
+            ],
+            "today": found.today,
+            "gain_over_today": found.today and self.loss(found.allocation, found.today),
+        }
+
+    def _today(self, column: str | None) -> pd.Series | None:
+        """Yes, no, or a share from 0 to 1."""
+        if column is None and TODAY not in map(heading, self.options.columns):
+            columns.refuse_near_misses(header_of(self.options), self.options.columns, [TODAY], "column")
+            return None
+        cells = columns.require(self.options, column or TODAY)
+        shares = cells.astype(object).map(
+            lambda cell: cell if to_flag(cell) is None else float(bool(to_flag(cell)))
+        )
+        try:
+            values = columns.numbers(self.options.assign(**{cells.name: shares}), cells.name, least=0, most=1)
+        except InputError as error:
+            raise InputError(f"{error}\nWrite yes, no, or the share that is funded, from 0 to 1.") from None
+        return pd.Series(np.asarray(values), self.costs.index)

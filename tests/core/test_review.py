@@ -1,0 +1,93 @@
+"""Rules from a file, a meeting's questions, and a slider's stops."""
+
+import itertools
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import healthfolio as hf
+from healthfolio import datasets
+from healthfolio.core.review import review
+from healthfolio.core.rules import Rule
+from healthfolio.core.stops import budget_stops
+from healthfolio.core.written import rules_from
+from healthfolio.tables.settings import parse_yaml, read_settings
+
+
+def test_the_starter_shows_every_rule_of_the_core():
+    text = re.sub(r"(?m)^  # ", "  ", datasets.DISTRICT_RULES.read_text(encoding="utf-8"))
+    rules = rules_from(parse_yaml(text, "rules")["rules"])
+    public = {
+        kind for kind in map(hf.__dict__.get, hf.__all__) if isinstance(kind, type) and issubclass(kind, Rule)
+    }
+    assert {type(rule) for rule in rules} == public - {hf.Budget}
+    assert hf.Requires("Laser eye treatment", "Diabetes eye screening") in rules
+    assert (
+        hf.Floor("cost", 200_000, where={"service": "Mental health"}, name="The mental health pledge")
+        in rules
+    )
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ("{at_lest: 1}", "Did you mean 'at_least'"),
+        ("{at_least: 1, at_most: 2}", "dash of its own"),
+        ("{at_least: 1, pre: region}", "'pre' is not a known key"),
+        ("{limit: hours}", "'amount' is missing"),
+        ("{limit: hours, amount: 9,000}", "'000' is not a known key"),
+        ("{at_most: -1}", "at least 0"),
+        ("{budget: 5}", "is a parameter"),
+        ("{interaction: [A]}", "two or more"),
+        ("fund A", "expected names and values"),
+    ],
+)
+def test_a_bad_rule_is_refused_with_its_place(entry, message):
+    with pytest.raises(hf.InputError, match=f"entry 2.*{message}"):
+        rules_from(parse_yaml(f"[{{threshold: 5}}, {entry}]", "rules"))
+
+
+def test_a_review_matches_enumeration():
+    table = hf.read_options(datasets.DISTRICT)
+    x = np.array(list(itertools.product([0, 1], repeat=len(table))))
+    cost, effect, named = x @ table.cost, (x @ table.effect).round(9), pd.DataFrame(x, columns=table.name)
+    high = [x @ ((table.region == region) & (table.priority == "High")) >= 1 for region in set(table.region)]
+    holds = [
+        x @ table.nurse_hours <= 9000,
+        np.all(high, axis=0),
+        named.filter(like="Crisis").sum(axis=1) <= 1,
+        named["Laser eye treatment"] <= named["Diabetes eye screening"],
+    ]
+
+    def best(*tests, budget=900_000):
+        return effect[np.all([cost <= budget, *tests], axis=0)].max(initial=-np.inf)
+
+    problem = hf.Problem(table).add(*rules_from(read_settings(datasets.DISTRICT_RULES)["rules"]))
+    found = review(problem, 900_000, table.set_index("name").funded_today.eq("yes") * 1.0)
+    ranked = np.sort(effect[np.all([cost <= 900_000, *holds], axis=0)])[::-1]
+    assert [a.effect for a in (found.allocation, *found.runners_up)] == ranked[:4].tolist()
+    losses = [best(*holds[:i], *holds[i + 1 :]) - ranked[0] for i in range(4)]
+    assert sorted(found.rule_costs.effect_lost) == pytest.approx(sorted(losses))
+    left_out = found.allocation.shares.index[found.allocation.shares == 0]
+    assert found.missed.to_dict() == pytest.approx(
+        {n: ranked[0] - best(*holds, named[n] == 1) for n in left_out}
+    )
+    assert {b: a.effect for b, a in found.other_budgets.items()} == {
+        b: best(*holds, budget=b) for b in (81e4, 99e4)
+    }
+    assert (found.today.effect, found.today.status) == (39.1, "infeasible")
+
+
+@pytest.mark.parametrize("divisible", [False, True])
+@pytest.mark.parametrize("budget", [893_999.99, 0, 1e8])
+def test_a_sliders_stops_are_even_and_agree_with_the_solver(programmes, divisible, budget):
+    problem = hf.Problem(programmes, divisible=divisible)
+    stops = budget_stops(problem.add(hf.Budget(budget)), budget, problem.budget_curve())
+    budgets = [stop.budget for stop in stops]
+    assert budget in budgets and np.ptp(np.diff(budgets)) < 1e-6
+    assert [stop.effect for stop in stops] == pytest.approx([stop.allocation.effect for stop in stops])
+    assert [stop.effect for stop in stops[::9]] == pytest.approx(
+        problem.budget_curve(budgets[::9]).effect.tolist()
+    )

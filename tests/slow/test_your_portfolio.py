@@ -1,0 +1,57 @@
+"""From the starter files to the report and the workbook, as an analyst would go."""
+
+import json
+
+import openpyxl
+import pytest
+
+from healthfolio.publishing.cli import main
+
+SAVED = """Proposals for next year
+
+Name;Cost;Effect;Part;Need;Funded today
+=1+1;1.000,50 €;4;no;high;no
+<b>$x_1$</b>;2.000 €;5;no;low;yes
+Café;4.000 €;2;yes;low;0,25
+Total;7.000,50 €;11;;;
+"""
+
+
+@pytest.fixture
+def own(tmp_path):
+    (tmp_path / "saved.csv").write_bytes(SAVED.encode("cp1252"))
+    return {"data": tmp_path / "saved.csv", "currency": "€", "effect_unit": "lives"}
+
+
+def sheets(folder):
+    book = openpyxl.load_workbook(folder / "your-portfolio.xlsx")
+    assert all(cell.data_type != "f" for page in book for row in page for cell in row)
+    return {page.title: list(page.values) for page in book}
+
+
+def test_the_starter_runs_as_printed_and_replaces_nothing(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["starter", "--out", "plan"]) == 0
+    assert main(capsys.readouterr().out.splitlines()[-1].split()[1:]) == 0
+    results = json.loads((tmp_path / "plan/report/results.json").read_text())
+    assert results["status"] == "optimal" and len(results["rule_costs"]) == 4
+    assert ("Effect (QALYs)", results["effect"]) in sheets(tmp_path / "plan/report")["Summary"]
+    assert main(["starter", "--out", "plan"]) == 2
+
+
+def test_a_spreadsheet_as_saved(rerun, own, tmp_path, capsys):
+    weights = {"weight_column": "need", "weights": "{High: 2, Low: 1}"}
+    results, words = rerun("your-portfolio", budget="3,400.5", divisible="part", **weights, **own)
+    assert results["funded"] == pytest.approx({"=1+1": 1, "<b>$x_1$</b>": 1, "Café": 0.1})
+    assert (results["objective"], results["gain_over_today"]) == pytest.approx((13.2, 3.7))
+    assert "'Total' in row 7 was set aside" in words and "set aside" in capsys.readouterr().err
+    assert "<b>$x_1$</b>" in words and "gains 3.7 lives" in words
+    options = {row[0]: row for row in sheets(tmp_path / "out")["Options"]}
+    assert [options[name][-1] for name in results["funded"]] == ["start", "none", "reduce"]
+
+
+def test_a_conflict_leaves_no_old_recommendation_behind(rerun, own, tmp_path):
+    rerun("your-portfolio", budget=0, divisible="true", **own)
+    results, _ = rerun("your-portfolio", 3, budget=1500, rules="[{at_least: 2}]", **own)
+    assert results["conflict"][0]["amount"] == 3000.5
+    assert list(sheets(tmp_path / "out")) == ["No portfolio", "Inputs"]
