@@ -210,7 +210,7 @@ Markdown(text)
 curve = problem.budget_curve()
 plot.curves({"Divisible options": curve}, budget, "What each budget buys")
 
-# %%
+# %% tags=["remove-input"]
 study.slider(problem, budget, curve)
 
 # %% [markdown] tags=["example"]

@@ -199,7 +199,7 @@ else:
         text += "This budget is already on the top one, so more money would add nothing."
 Markdown(text)
 
-# %%
+# %% tags=["remove-input"]
 study.slider(problem, budget, steps)
 
 # %% [markdown]

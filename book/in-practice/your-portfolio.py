@@ -187,7 +187,7 @@ report.runners_up()
 # %%
 report.other_budgets()
 
-# %%
+# %% tags=["remove-input"]
 study.slider(problem, budget)
 
 # %% [markdown]

@@ -53,8 +53,11 @@ view.tests()
 # Bayes' rule:
 #
 # $$
-# P(r) = p\,P(r \mid \text{sick}) + (1-p)\,P(r \mid \text{healthy}),
-# \qquad p_r = \frac{p\,P(r \mid \text{sick})}{P(r)}
+# \begin{aligned}
+# P(r) &= p\,P(r \mid \text{sick}) \\
+# &\quad + (1-p)\,P(r \mid \text{healthy}) \\
+# p_r &= p\,P(r \mid \text{sick}) \,/\, P(r)
+# \end{aligned}
 # $$
 #
 # The new probability $p_r$ is the prior for the next stage. At each stage we may stop and choose a
@@ -67,11 +70,15 @@ view.tests()
 #
 # Even small models have too many trees to list. But every part of a Pareto optimal tree is Pareto
 # optimal for the patients who reach it, since otherwise we could swap in a better part. So we can
-# work backwards, keeping a whole frontier $F$ of pairs $(C, E)$ at each decision:
+# work backwards, keeping a whole frontier $\mathcal F$ of pairs $(C, E)$ at each decision:
 #
 # $$
-# F(p) = \text{Pareto} \Big( \{\text{each treatment at } p\} \ \cup \bigcup_{\text{tests } t}
-# \Big[ (c_t, 0) + \sum_r P(r)\, F(p_r) \Big] \Big)
+# \begin{aligned}
+# \mathcal F(p) = {} & \text{the Pareto optimal points of} \\
+# & \text{each treatment at } p, \text{ and} \\
+# & (c_k, 0) + \sum_r P(r)\, \mathcal F(p_r) \\
+# & \text{for each test } k \text{ of cost } c_k
+# \end{aligned}
 # $$
 #
 # The sum takes one point from each result's frontier, in every way. That is the problem of

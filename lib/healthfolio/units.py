@@ -96,6 +96,11 @@ class Units:
         return f"{self.price(value)} per {self.one_effect}"
 
     @property
+    def heading(self) -> str:
+        """The effect's label, to begin a line."""
+        return self.effect[:1].upper() + self.effect[1:]
+
+    @property
     def one_effect(self) -> str:
         """The singular of the effect's label: ``DALY averted`` for ``DALYs averted``."""
         words = self.effect.split(" ")

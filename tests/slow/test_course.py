@@ -99,7 +99,7 @@ def test_no_figure_of_the_default_case_is_left(site, chapter):
         downloaded(site, chapter),
     )
     # Short numbers and percentages recur by chance. These do not.
-    figure = r"(?<![\d.,])(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+\.\d\d+|\d\d+\.\d)(?![\d%])"
+    figure = r"(?<![\d.,])(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|[1-9]\d*\.\d\d+|\d\d+\.\d)(?![\d%])"
     figures = set(re.findall(figure, default))
     text = report_text(ours, prose=True)
     assert len(figures) > 5
@@ -134,7 +134,8 @@ def test_the_pdf_has_every_chapter_with_its_mathematics_typeset(site):
     assert [
         c.name for c in all_chapters() if re.sub(r"\s+", "", c.title) not in text.replace("ﬁ", "fi")
     ] == []
-    assert "₹1,013" in text and "\\sum" not in text
+    assert "₹1,013" in text and "\\sum" not in text and "Skipto" not in text
+    assert sum(len(page.images) for page in pages) > 30
 
 
 @pytest.mark.parametrize(

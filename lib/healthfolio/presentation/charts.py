@@ -38,7 +38,7 @@ class Charts:
 
     def __init__(self, units: Units, options: pd.DataFrame) -> None:
         self._units, self._options = units, options
-        self._effect = units.effect[:1].upper() + units.effect[1:]
+        self._effect = units.heading
 
     @styled()
     def league(self, league: LeagueTable, budget: float) -> Chart | None:

@@ -31,7 +31,7 @@ from healthfolio.presentation.style import (
     wrapped,
 )
 from healthfolio.presentation.tables import Table
-from healthfolio.screening.population import Comparison, Plan
+from healthfolio.screening.plan import Comparison, Plan
 from healthfolio.units import Units, count, difference, listing, number, percent
 
 _COLOURS = {"utilitarian": BLUE, "egalitarian": ORANGE}
@@ -42,7 +42,7 @@ _PRIOR = "Prior probability of disease"
 class PopulationViews:
     def __init__(self, units: Units, people: Mapping[float, float]) -> None:
         self._units, self._people = units, pd.Series({prior: n for prior, n in people.items() if n > 0})
-        self._effect = units.effect[:1].upper() + units.effect[1:]
+        self._effect = units.heading
         self._used = {"": PALE}
 
     def plans(self, plans: Mapping[str, Plan]) -> Table:

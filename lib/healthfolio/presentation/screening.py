@@ -32,7 +32,7 @@ class StrategyViews:
 
     def __init__(self, units: Units, model: CareModel, say: Prose) -> None:
         self._units, self._model, self._say = units, model, say
-        self._effect = units.effect[:1].upper() + units.effect[1:]
+        self._effect = units.heading
 
     def each(self, effect: float) -> str:
         """An effect per patient, with the further digits that it needs."""

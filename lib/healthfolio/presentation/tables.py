@@ -78,7 +78,7 @@ class Tables:
 
     def __init__(self, units: Units, options: pd.DataFrame) -> None:
         self._units, self._options = units, options
-        self._effect = units.effect[:1].upper() + units.effect[1:]
+        self._effect = units.heading
 
     def table(self, frame: pd.DataFrame, caption: str, **kinds: str) -> Table:
         """Any frame, with its index first. Say ``money``, ``price``, ``share`` or ``whole`` for columns that are."""

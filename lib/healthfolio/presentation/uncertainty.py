@@ -37,7 +37,7 @@ _MOST_BARS = 20
 class DrawViews:
     def __init__(self, units: Units, draws: Draws, tables: Tables) -> None:
         self._units, self._draws, self._tables = units, draws, tables
-        self._effect = units.effect[:1].upper() + units.effect[1:]
+        self._effect = units.heading
 
     def summary(self) -> Table:
         draws = self._draws

@@ -15,9 +15,8 @@ from healthfolio.publishing.chapters import SOURCE, Chapter, all_chapters
 from healthfolio.publishing.execute import execute
 from healthfolio.publishing.output import check_folder, refuse_to_overwrite, write_files
 from healthfolio.publishing.parameters import checked_values
-from healthfolio.publishing.pdf import find_browser, print_page
+from healthfolio.publishing.pdf import find_browser, print_site
 from healthfolio.publishing.stored import as_bytes
-from healthfolio.tables.settings import read_settings
 
 _MANIFEST = ".healthfolio-files"  # what a build wrote, so that the next one replaces nothing else
 PDF = "healthfolio.pdf"
@@ -58,8 +57,7 @@ def build_book(
         }
         if browser:
             print("Printing the PDF", file=sys.stderr, flush=True)
-            root = Path(read_settings(stage / "_toc.yml")["root"]).with_suffix(".html")
-            files[PDF] = print_page(_render(stage, "singlehtml") / root, browser)
+            files[PDF] = print_site(_render(stage, "singlehtml"), browser)
     refuse_to_overwrite(out, set(files) - earlier, _NOT_OURS)
     write_files(out, files | {_MANIFEST: "\n".join(sorted(files)).encode()})
     for name in earlier - set(files):

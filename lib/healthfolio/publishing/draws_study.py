@@ -8,7 +8,7 @@ from healthfolio.core.problem import Problem
 from healthfolio.core.rules import Budget, Threshold
 from healthfolio.errors import InputError
 from healthfolio.presentation.uncertainty import DrawViews
-from healthfolio.publishing.study import BaseStudy
+from healthfolio.publishing.study import BaseStudy, require_own_data
 from healthfolio.uncertainty.draws import Draws, read_draws
 from healthfolio.units import Units, count
 
@@ -30,10 +30,7 @@ class DrawsStudy(BaseStudy):
         **column_names: str,
     ) -> None:
         renamed = any(usual != given for usual, given in column_names.items())
-        if data is None and (renamed or sheet is not None or effect_data is not None):
-            raise InputError(
-                "Columns, sheets and effect_data are for your own data. Give the parameter 'data' too."
-            )
+        require_own_data(data, column_names, sheet, effect_data)
         if renamed and effect_data is not None:
             raise InputError("Wide tables have a column for each option, so their columns cannot be named.")
         self.files = [file for file in (data, effect_data) if file is not None]

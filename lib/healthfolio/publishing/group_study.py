@@ -6,9 +6,8 @@ from typing import Any
 import pandas as pd
 
 from healthfolio import datasets
-from healthfolio.errors import InputError
 from healthfolio.presentation.weights import GroupViews
-from healthfolio.publishing.study import BaseStudy, costs_and_effects
+from healthfolio.publishing.study import BaseStudy, costs_and_effects, require_own_data
 from healthfolio.units import Units, count
 from healthfolio.weights import group_problem, read_groups
 from healthfolio.weights.choosing import Verdict
@@ -31,12 +30,7 @@ class GroupStudy(BaseStudy):
         shipped: Path = datasets.DEPRESSION,
         **column_names: str,
     ) -> None:
-        if data is None and (
-            sheet is not None or any(usual != given for usual, given in column_names.items())
-        ):
-            raise InputError(
-                "Columns and sheets can be named only for your own data. Give the parameter 'data' too."
-            )
+        require_own_data(data, column_names, sheet)
         self.data, path = data, shipped if data is None else data
         self.table = read_groups(path, sheet=sheet, **column_names)
         self.groups = list(dict.fromkeys(self.table["group"]))

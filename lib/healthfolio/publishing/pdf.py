@@ -30,9 +30,10 @@ def find_browser() -> str:
     )
 
 
-def print_page(page: Path, browser: str) -> bytes:
+def print_site(site: Path, browser: str) -> bytes:
     """Solutions and code are unfolded, since paper cannot be clicked."""
-    html = page.read_text(encoding="utf-8")
+    html = next(site.glob("book/*.html")).read_text(encoding="utf-8")
+    page = site / "print.html"  # Sphinx writes its links as if the page were at the top
     page.write_text(re.sub(r'<details (?=class="[^"]*\bhide\b)', "<details open ", html), encoding="utf-8")
     target = page.with_suffix(".pdf")
     command = [

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial, wraps
 from typing import Any
 
@@ -14,12 +14,13 @@ from healthfolio.core.conflict import Infeasible
 from healthfolio.core.problem import Problem, model_of
 from healthfolio.core.stops import budget_stops
 from healthfolio.datasets import TEN_PROGRAMMES
+from healthfolio.errors import InputError
 from healthfolio.presentation.charts import Charts
 from healthfolio.presentation.prose import Prose, escape
 from healthfolio.presentation.slider import Slider
 from healthfolio.presentation.tables import Tables
 from healthfolio.publishing import recorder
-from healthfolio.screening.population import Plan
+from healthfolio.screening.plan import Plan
 from healthfolio.tables import columns
 from healthfolio.tables.cells import category
 from healthfolio.tables.files import FilePath, read_bytes
@@ -156,6 +157,14 @@ class Study(BaseStudy):
         return (
             f"{source} The table has {count(len(self.costs), 'option')}, and funding everything in it would "
             f"{cost}{', before interactions' if interacting else ''}. The budget is {say.money(budget)}."
+        )
+
+
+def require_own_data(data: str | None, column_names: Mapping[str, str], *others: str | None) -> None:
+    """The shipped data have their own columns and sheets, so naming others would be silently ignored."""
+    if data is None and (any(others) or any(usual != given for usual, given in column_names.items())):
+        raise InputError(
+            "Columns, sheets and further files are for your own data. Give the parameter 'data' too."
         )
 
 

@@ -1,10 +1,9 @@
 """A chapter's view of a table of treatments with yearly costs."""
 
 from healthfolio import datasets
-from healthfolio.errors import InputError
 from healthfolio.multiyear.treatments import LABELS, cost_columns, read_treatments, treatment_problem
 from healthfolio.presentation.multiyear import TreatmentViews
-from healthfolio.publishing.study import BaseStudy, costs_and_effects
+from healthfolio.publishing.study import BaseStudy, costs_and_effects, require_own_data
 from healthfolio.tables import columns
 from healthfolio.units import Units, count
 
@@ -24,12 +23,7 @@ class TreatmentStudy(BaseStudy):
         **column_names: str,
     ) -> None:
         self.data = data
-        if data is None and (
-            sheet is not None or any(usual != given for usual, given in column_names.items())
-        ):
-            raise InputError(
-                "Columns and sheets can be named only for your own data. Give the parameter 'data' too."
-            )
+        require_own_data(data, column_names, sheet)
         self.table = (
             datasets.three_programmes()
             if data is None

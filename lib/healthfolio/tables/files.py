@@ -50,7 +50,7 @@ def write_new(path: Path, content: bytes) -> None:
 def read_text(path: FilePath, most: int = MOST_BYTES) -> str:
     content = read_bytes(path, most)
     encoding = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if encoding is None and b"\0" in (start := content[:2000]):
+    if encoding is None and (start := content[:2000]).count(0) > len(start) / 10:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")
