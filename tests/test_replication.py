@@ -23,7 +23,7 @@ def test_every_figure_is_reproduced_or_differs_for_its_known_cause():
         "Funded under every rule": "F",
         "Loss from its own totals, undivided: lymphoma under 60": 39,
         "Chance events": 2187,
-        "Always before MOC / cov": "SEC / cov",
+        "Always before MOC cov": "SEC cov",
     }
     assert set(record.paper[record.verdict == replication.NOT_PUBLIC]) == {"Epstein", "Hynninen"}
 

@@ -77,9 +77,9 @@ view.treatments()
 # %% [markdown]
 # ## The model
 #
-# We start from the last chapter's model. It chooses the share $x_{pj}$ of population $p$ who get
-# treatment $j$, to maximise health under a budget rule. Whoever gets no treatment stays on current
-# care. To that we can add two kinds of rule.
+# We start from the last chapter's model, and write $x_{pj}$ for its $x_i$. It chooses the share
+# $x_{pj}$ of population $p$ who get treatment $j$, to maximise health under a budget rule. Whoever
+# gets no treatment stays on current care. To that we can add two kinds of rule.
 #
 # The first is *horizontal equity* within a population: people with the same need get the same care.
 # The population may not be divided, so each of its shares is all or nothing:

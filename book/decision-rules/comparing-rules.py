@@ -328,7 +328,8 @@ if (
 #   values on top of it.
 # - **The model sees one budget and one period.** It takes each estimate as certain, and knows nothing
 #   of options that nobody proposed. It can show a committee what its choices cost. It cannot make
-#   them.
+#   them. [Part II](../budgets-over-time/multi-year-budgets.ipynb) adds years, and
+#   [Part III](../uncertainty/acceptability.ipynb) adds uncertainty.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises

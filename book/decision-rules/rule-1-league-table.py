@@ -278,8 +278,9 @@ Markdown(
 #   [Rule 6](rule-6-interactions.ipynb) lets them interact.
 #
 # A ranking also needs a single scarce resource. If nurses' time runs out as well as money, no one
-# ratio can order the options. And the implied threshold describes only the list that it came from:
-# leave the best candidates off the list, and the budget will look more generous than it is.
+# ratio can order the options, as the [benefits package](../in-practice/benefits-package.ipynb) shows.
+# And the implied threshold describes only the list that it came from: leave the best candidates off
+# the list, and the budget will look more generous than it is.
 
 # %% [markdown] tags=["exercise"]
 # ## Exercises

@@ -106,7 +106,7 @@ study.record(allocation, opportunity_loss=study.loss(benchmark, allocation))
 # %% tags=["remove-input", "summary"]
 Markdown(
     f"{say.outcome(allocation, budget)} Its weighted score is {say.number(allocation.objective)}. "
-    f"Weighting {say.swap(benchmark, allocation)}, at a cost of **{say.loss(benchmark, allocation)}**."
+    f"Weighting {say.swap(benchmark, allocation)}. It costs **{say.loss(benchmark, allocation)}**."
 )
 
 # %%
@@ -223,6 +223,7 @@ plot.bars(
 #
 # - **Somebody must supply the numbers.** A grade of high or low says which way to lean, but not how
 #   far. The weights are value judgements, and no amount of data on costs and effects will reveal
+#   them. [Part IV](../partial-weights/uncertain-weights.ipynb) shows how far you can get without
 #   them.
 # - **A weight guarantees nothing.** A favoured group can still end up with nothing, if its options
 #   are poor enough. If some outcome is unacceptable at any price, it needs a rule.

@@ -71,13 +71,14 @@ view.interventions(given)
 #
 # We choose the coverage $x_i$ of each intervention: the share of its $N_i$ cases who receive it. Let
 # $e_i$, $c_i$ and $d_i$ be the effect, the cost and the drug cost of covering them all, and $m_{ik}$
-# the minutes that this would take from cadre $k$, which has $M_k$ minutes to give.
+# the minutes that this would take from cadre $k$, which has $B_k$ minutes to give. Coverage has a
+# ceiling $u_i$.
 #
 # $$
 # \begin{aligned}
 # \text{maximise}\quad & \sum_i (e_i - c_i / \lambda) \, x_i && \text{(NetBenefit)} \\
 # \text{subject to}\quad & \sum_i d_i x_i \le B && \text{(Drug budget)} \\
-# & \sum_i m_{ik} x_i \le M_k && \text{(each cadre)} \\
+# & \sum_i m_{ik} x_i \le B_k && \text{(each cadre)} \\
 # & 0 \le x_i \le u_i && \text{(Ceiling)}
 # \end{aligned}
 # $$
@@ -90,12 +91,12 @@ view.interventions(given)
 #
 # Interventions are also linked to each other. *Substitutes* serve the same people, so a group $G$ of
 # them can cover no more cases than its largest member has. A *complement* $a$ depends on a base $b$,
-# as treatment depends on testing, and can have at most $r$ cases for each of the base's:
+# as treatment depends on testing, and can have at most $\rho$ cases for each of the base's:
 #
 # $$
 # \begin{aligned}
 # \sum_{i \in G} N_i x_i &\le \max_{i \in G} N_i && \text{(Substitutes)} \\
-# N_a x_a &\le r \, N_b x_b && \text{(Complement)}
+# N_a x_a &\le \rho \, N_b x_b && \text{(Complement)}
 # \end{aligned}
 # $$
 #

@@ -5,9 +5,10 @@
 # authors printed. This page sets every figure that we could check in the five papers beside our own.
 # Ours are computed each time the book is built, and the package's tests use the same list.
 #
-# A figure is **reproduced** if ours rounds to it. One that **differs** is highlighted, with the
-# cause. Where a paper's **inputs are not public**, we give no figure of our own: our illustrative
-# inputs would give a different number that meant nothing, and we have not tuned them to match.
+# A figure is **reproduced** if ours rounds to it. One that **differs** has its cause beside it. One
+# that **adds up** follows from the paper's other results, which checks the paper and not our code.
+# Where a paper's **inputs are not public**, we give no figure of our own: our illustrative inputs
+# would give a different number that meant nothing, and we have not tuned them to match.
 
 # %% tags=["setup", "hide-input"]
 from IPython.display import Markdown
@@ -28,7 +29,7 @@ study.record(
 tally = record.verdict.value_counts()
 causes = record.cause[record.verdict == replication.DIFFERS].nunique()
 text = (
-    f"Of {len(record)} figures, **{tally.get(replication.REPRODUCED, 0)} are reproduced**. "
+    f"Of {len(record)} figures, **{tally.get(replication.REPRODUCED, 0)} are reproduced**, and {tally.get(replication.CONSISTENT, 0)} more add up. "
     f"{tally.get(replication.DIFFERS, 0)} differ, from {study.say.count(causes, 'known cause')}, and "
     f"{tally.get(replication.NOT_PUBLIC, 0)} rest on inputs that are not public."
 )
@@ -53,9 +54,7 @@ record_table(record)
 # [Contributing](../reference/contributing.md#outside-data) says which files are needed. With those in
 # a folder, this command checks a row, given its word from the last column:
 #
-# ```bash
-# HEALTHFOLIO_OUTSIDE_DATA=folder pytest --ignore tests/slow -k uganda_scenarios
-# ```
+# ```bash HEALTHFOLIO_OUTSIDE_DATA=folder pytest --ignore tests/slow -k uganda_scenarios ```
 
 # %%
 outside_table()

@@ -72,7 +72,7 @@ Markdown(
 )
 
 # %%
-show.options()
+study.table()
 
 # %% [markdown]
 # ## The model
@@ -83,8 +83,11 @@ show.options()
 # line for each rule:
 #
 # $$
-# \max_x \ \sum_i w_i e_i x_i
-# \quad \text{subject to} \quad \sum_i c_i x_i \le B \quad \text{and your rules}
+# \begin{aligned}
+# \text{maximise}\quad & \sum_i w_i e_i x_i \\
+# \text{subject to}\quad & \sum_i c_i x_i \le B \\
+# & \text{and your rules.}
+# \end{aligned}
 # $$
 #
 # The weights $w_i$ are 1 unless you give others. In the file, a rule takes two or three lines. These
@@ -123,6 +126,8 @@ kind = (
     parts.get(divisible)
     or f"The column {say.name(divisible)} says which options can be part funded."
 )
+if divisible and any({"at_least", "at_most"} & set(rule) for rule in rules):
+    kind += " A count adds up shares, so half of each of two options counts as one."
 lines = [
     f"- {say.text(problem.describe(rule))}."
     for rule in (hf.Budget(budget), *problem.rules)

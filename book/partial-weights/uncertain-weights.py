@@ -71,9 +71,11 @@ view.options()
 # we would solve
 #
 # $$
-# \max_x \ \sum_g w_g \sum_j e_{gj} x_{gj}
-# \quad \text{subject to} \quad
-# \sum_{g,j} c_{gj} x_{gj} \le B, \qquad \sum_j x_{gj} \le 1 \ \text{ for each } g
+# \begin{aligned}
+# \text{maximise}\quad & \sum_g w_g \sum_j e_{gj} x_{gj} \\
+# \text{subject to}\quad & \sum_{g,j} c_{gj} x_{gj} \le B \\
+# & \sum_j x_{gj} \le 1 \ \text{ for each } g.
+# \end{aligned}
 # $$
 #
 # We know only that the weights lie in a *weight set* $W$. They are all above zero, since everyone's
@@ -114,9 +116,9 @@ show.table(
 )
 
 # %% [markdown]
-# A portfolio is *efficient* for $W$ if there are weights in $W$ under which no other portfolio beats
+# A portfolio is *weight-efficient* if there are weights in $W$ under which no other portfolio beats
 # it. Of portfolios that give every group the same gain, we count only the cheapest. Someone who
-# accepts the statements could defend any efficient portfolio, and no other.
+# accepts the statements could defend any weight-efficient portfolio, and no other.
 #
 # There are infinitely many weights to try, but linear statements give $W$ flat sides and a finite
 # number of corners. Weighted health is linear in the weights, so if one portfolio beats another at
@@ -196,7 +198,7 @@ Markdown(text)
 # ### If they cannot
 #
 # When each option is all or nothing, there is no ranking to follow. Even an increment that is always
-# bought above may give way to others that fit the budget better. So we look for the efficient
+# bought above may give way to others that fit the budget better. So we look for the weight-efficient
 # portfolios themselves. The search builds portfolios a group at a time, and abandons one as soon as
 # it is sure to be beaten at every corner. For each that survives, it either finds weights that make
 # it best or proves that there are none.
@@ -210,7 +212,7 @@ n = len(found.portfolios)
 if not found.complete:
     text = (
         f"**The search is incomplete.** It passed its limit of {say.count(limit, 'partial portfolio')}. It found "
-        f"{say.count(n, 'efficient portfolio')}, but there may be more, so no decision can be called settled. "
+        f"{say.count(n, 'weight-efficient portfolio')}, but there may be more, so no decision can be called settled. "
         "Add statements about the weights, or raise `limit`."
     )
 elif n == 1:
@@ -250,9 +252,9 @@ view.proofs(found)
 #
 # ### What is settled
 #
-# An option's *core index* is the share of the efficient portfolios that have it. At 100% the option
-# can be funded now, and at 0% it can be dropped, because no further agreement on weights could change
-# the verdict. Anything between says only that the question is open. It is not a probability: a
+# An option's *core index* is the share of the weight-efficient portfolios that have it. At 100% the
+# option can be funded now, and at 0% it can be dropped, because no further agreement on weights could
+# change the verdict. Anything between says only that the question is open. It is not a probability: a
 # portfolio that is best under one exact set of weights counts as much as one that is best under
 # nearly all of them.
 
@@ -262,7 +264,7 @@ if found.complete:
         view.shares(
             found.core_index,
             "The core index",
-            "Share of the efficient portfolios",
+            "Share of the weight-efficient portfolios",
         )
     )
 
@@ -272,13 +274,13 @@ if found.complete:
     text = f"The decision is settled for {len(found.settled)} of {say.count(len(study.groups), 'group')}."
     if tied:
         text += (
-            f" Of the {n:,} efficient portfolios, {tied:,} {'is' if tied == 1 else 'are'} best only in a tie: under "
+            f" Of the {n:,} weight-efficient portfolios, {tied:,} {'is' if tied == 1 else 'are'} best only in a tie: under "
             "any weights that justify such a portfolio, another is just as good."
         )
     if as_published and budget == morton.BUDGET:
         text += "\n\n> The paper settles the same four groups in the same way. Its model says that every group takes an option, but its conclusions hold only if “no change” is one of them, as it is here."
 else:
-    text = "There is no core index, because the list of efficient portfolios is incomplete."
+    text = "There is no core index, because the list of weight-efficient portfolios is incomplete."
 Markdown(text)
 
 # %% [markdown]
@@ -390,8 +392,8 @@ Markdown(text)
 #
 # - **The statements still carry values.** A bound that looks harmless can do most of the work. Rerun
 #   without it, and report which conclusions rest on it.
-# - **Loose statements settle little.** With many groups and few statements, the efficient portfolios
-#   run into thousands. That is a true report of how little has been agreed.
+# - **Loose statements settle little.** With many groups and few statements, the weight-efficient
+#   portfolios run into thousands. That is a true report of how little has been agreed.
 # - **Uniform weights are no one's belief.** The simulation measures volume in $W$. Splitting a group
 #   in two, or fixing the scale in another way, would change its answer, and can change the portfolio
 #   of least regret.
@@ -413,7 +415,7 @@ paper = GroupStudy()
 depression = paper.problem.add(hf.Budget(100e6))
 loose = weights.efficient_portfolios(depression, morton.WEIGHT_RULES[:-1])
 Markdown(
-    f"There are now {len(loose.portfolios)} efficient portfolios, and they agree only on "
+    f"There are now {len(loose.portfolios)} weight-efficient portfolios, and they agree only on "
     f"{paper.view.describe(loose.settled)}. The bound was doing much of the work. With nine weights that sum to 1, "
     "a floor of 1/12 under the lowest is a floor under them all, and shares out three quarters of the weight equally."
 )

@@ -71,11 +71,13 @@ Markdown(
 #
 # At $\varepsilon = 1$ it is $\log h$. Most funding decisions change any one person's lifetime health
 # only a little, and over a short stretch a curve is nearly a straight line. So a gain $\Delta$ adds
-# about $u'(h)\,\Delta$ to welfare. If the people in group $g$ all start from about $h_g$, then
+# about $u'(h)\,\Delta$ to welfare. If the people in group $g$ all start from about $h^0_g$, then
 #
 # $$
-# \text{gain in welfare} \approx \sum_g w_g \times (\text{total gain to group } g),
-# \qquad w_g \propto h_g^{-\varepsilon}
+# \begin{aligned}
+# \text{gain in welfare} &\approx \sum_g w_g \sum_j e_{gj} x_{gj} \\
+# w_g &\propto (h^0_g)^{-\varepsilon}
+# \end{aligned}
 # $$
 #
 # A weight is therefore the slope of the welfare function at a group's present health. It needs no
@@ -107,17 +109,20 @@ show.table(
 #
 # - It is **efficient** if no affordable portfolio is as good for both districts and better for one.
 # - It is **supported** if some positive weights make it best.
-# - It is **weight-efficient** if some weights *in the set* make it best. The last chapter called
-#   these *efficient for* $W$.
+# - It is **weight-efficient** if some weights *in the set* make it best. These are what the last
+#   chapter found.
 #
 # ### The constraint
 #
-# The other approach counts all health alike, and adds a floor $F$ under the poorer district's gain:
+# The other approach counts all health alike, and adds a floor $F$ under the gain to the poorer
+# district, which is group 1:
 #
 # $$
-# \max_x \ \sum_{g,j} e_{gj} x_{gj}
-# \quad \text{subject to the budget and} \quad
-# \sum_j e_{\text{Poorer},j}\, x_{\text{Poorer},j} \ge F \qquad \text{(Floor)}
+# \begin{aligned}
+# \text{maximise}\quad & \sum_{g,j} e_{gj} x_{gj} \\
+# \text{subject to}\quad & \sum_{g,j} c_{gj} x_{gj} \le B && \text{(Budget)} \\
+# & \sum_j e_{1j} x_{1j} \ge F && \text{(Floor)}
+# \end{aligned}
 # $$
 #
 # ## The solution

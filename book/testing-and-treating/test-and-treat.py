@@ -9,7 +9,7 @@
 # for health by itself. Its whole worth lies in the decisions that follow it, and how a result should
 # be read depends on how much money there is. This chapter follows the first phase of Hynninen,
 # Vilkkumaa and Salo (2021), and finds every sensible strategy for one kind of patient. The
-# [next](utilitarian-egalitarian.ipynb) shares a budget among all kinds.
+# [next chapter](utilitarian-egalitarian.ipynb) shares a budget among all kinds.
 #
 # ## The data
 #
@@ -65,18 +65,19 @@ view.tests()
 # occur, so it is a decision tree. It has an expected cost $C$ and an expected effect $E$.
 #
 # A strategy is *Pareto optimal* if no other has at least its effect for less cost, or more effect for
-# the same cost. We want all of these, and not only the best at some threshold, because we do not yet
-# know what the budget will allow.
+# the same cost. Together they make the *Pareto frontier*, which unlike rule 1's frontier keeps
+# strategies that are extendedly dominated. We want all of these, and not only the best at some
+# threshold, because we do not yet know what the budget will allow.
 #
 # Even small models have too many trees to list. But every part of a Pareto optimal tree is Pareto
 # optimal for the patients who reach it, since otherwise we could swap in a better part. So we can
-# work backwards, keeping a whole frontier $\mathcal F$ of pairs $(C, E)$ at each decision:
+# work backwards, keeping a whole frontier $\mathcal P$ of pairs $(C, E)$ at each decision:
 #
 # $$
 # \begin{aligned}
-# \mathcal F(p) = {} & \text{the Pareto optimal points of} \\
+# \mathcal P(p) = {} & \text{the Pareto optimal points of} \\
 # & \text{each treatment at } p, \text{ and} \\
-# & (c_k, 0) + \sum_r P(r)\, \mathcal F(p_r) \\
+# & (c_k, 0) + \sum_r P(r)\, \mathcal P(p_r) \\
 # & \text{for each test } k \text{ of cost } c_k
 # \end{aligned}
 # $$
@@ -173,19 +174,25 @@ Markdown(
 # ### When is one test worth doing?
 #
 # With one yes-or-no test and one treatment, the two ends of the frontier have a closed form, given in
-# the paper's Appendix A. Let treatment bring a gain $G$ to the sick and a loss $L$ to the healthy.
-# Let the test be positive for a share $a$ of the sick and $b$ of the healthy, and cost $c$.
+# the paper's Appendix A. Let treatment bring a gain $\Delta^+$ to the sick and a loss $\Delta^-$ to
+# the healthy. Let the test cost $c$, and be positive for a share $q_1$ of the sick and $q_0$ of the
+# healthy.
 #
-# Against treating no one, testing wins $p\,aG$ and loses $(1-p)\,bL + c$. Against treating everyone,
-# it wins $(1-p)(1-b)L$ and loses $p(1-a)G + c$. It beats both when
+# Against treating no one, testing wins $p\,q_1\Delta^+$ and loses $(1-p)\,q_0\Delta^- + c$. Against
+# treating everyone, it wins $(1-p)(1-q_0)\Delta^-$ and loses $p(1-q_1)\Delta^+ + c$. It beats both
+# when
 #
 # $$
-# \frac{bL + c}{bL + aG} \ < \ p \ < \ \frac{(1-b)L - c}{(1-b)L + (1-a)G}
+# \begin{aligned}
+# p &> \frac{q_0\Delta^- + c}{q_0\Delta^- + q_1\Delta^+} \quad \text{and} \\
+# p &< \frac{(1-q_0)\Delta^- - c}{(1-q_0)\Delta^- + (1-q_1)\Delta^+}
+# \end{aligned}
 # $$
 #
-# For the most health, measure $G$ and $L$ in QALYs, and set $c = 0$. For the least cost, measure them
-# in money. We try it on the paper's statins, with $a = 0.85$, $b = 0.1$ and a test of €173. As a
-# check, the search is run at every tenth of a percentage point.
+# For the most health, measure the gain and the loss in QALYs, and set $c = 0$. For the least cost,
+# measure them in money. We try it on the paper's statins, with $q_1 = 0.85$, $q_0 = 0.1$ and a test
+# of €173, which includes its stage. As a check, the search is run at every tenth of a percentage
+# point.
 
 # %% tags=["example"]
 heart = datasets.heart_disease()

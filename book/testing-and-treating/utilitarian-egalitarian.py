@@ -2,8 +2,8 @@
 # # The most health, or the worst off first?
 #
 # You hold one budget for preventing a disease in a whole population. Most people are at low risk, and
-# a few at high risk. The [last chapter](test-and-treat.ipynb) gave you a frontier of strategies for
-# each level of risk, and you cannot afford the best for everyone. Who should get it?
+# a few at high risk. The [last chapter](test-and-treat.ipynb) gave you a Pareto frontier of
+# strategies for each level of risk, and you cannot afford the best for everyone. Who should get it?
 #
 # A *utilitarian* would spend the money wherever it buys the most health. An *egalitarian* would spend
 # it first on those whose prospects are worst, even if it does little for them. This chapter follows
@@ -49,7 +49,7 @@ least, most = population.cheapest.cost, population.healthiest.cost
 note = ""
 if budget is None:
     budget = study.round_budget(least, most)
-    note = " None was given, so we took a round sum " + (
+    note = " We chose a round sum " + (
         "about a quarter of the way between them."
         if most > least
         else "that covers them."
@@ -62,16 +62,18 @@ Markdown(
 # %% [markdown]
 # ## The model
 #
-# Segment $g$ has $n_g$ people, and its strategy $j$ has an expected cost $c_{gj}$ and effect $e_{gj}$
+# Segment $g$ has $N_g$ people, and its strategy $j$ has an expected cost $C_{gj}$ and effect $E_{gj}$
 # per patient. Everyone in a segment gets the same strategy, so each $x_{gj}$ is 0 or 1:
 #
 # $$
-# \sum_j x_{gj} = 1 \ \text{ for each } g, \qquad
-# \sum_{g,j} n_g\, c_{gj}\, x_{gj} \le B \qquad \text{(Budget)}
+# \begin{aligned}
+# & \sum_j x_{gj} = 1 \ \text{ for each } g \\
+# & \sum_{g,j} N_g C_{gj} x_{gj} \le B && \text{(Budget)}
+# \end{aligned}
 # $$
 #
-# Write $h_g = \sum_j e_{gj} x_{gj}$ for the health that a person in segment $g$ can expect in all,
-# and not only what a strategy adds. The utilitarian plan maximises $\sum_g n_g h_g$.
+# Write $h_g = \sum_j E_{gj} x_{gj}$ for the health that a person in segment $g$ can expect in all,
+# and not only what a strategy adds. The utilitarian plan maximises $\sum_g N_g h_g$.
 #
 # The egalitarian plan maximises the smallest $h_g$. That alone would leave most of the money idle,
 # since the worst-off segment can soon be helped no further. So it goes on to maximise the second
@@ -131,9 +133,10 @@ view.openings(plans)
 # ### The cost of equity
 #
 # Solve both problems at every budget, from the cheapest plan to the healthiest. The aims agree at the
-# two ends, where there is nothing to choose. Between them, the vertical gap is the cost of equity in
-# health. Its cost in money is what the egalitarian plan spends beyond the least that would buy the
-# same total. That is the horizontal gap, less any money that the plan leaves unspent.
+# two ends, where there is nothing to choose. Between them, the vertical gap is the *cost of equity*
+# in health, which earlier chapters call an opportunity loss. Its cost in money is what the
+# egalitarian plan spends beyond the least that would buy the same total. That is the horizontal gap,
+# less any money that the plan leaves unspent.
 
 # %%
 comparison = population.compare()
@@ -190,7 +193,7 @@ view.spending(comparison)
 # - **A floor.** Maximise total health, but let no segment fall below a given level.
 # - **A cap.** Be egalitarian, but first rule out any strategy whose cost per unit of health, against
 #   its segment's cheapest, is too high.
-# - **A weighted sum.** Maximise $\alpha \min_g h_g + (1-\alpha)\,\bar h$, where $\bar h$ is the mean
+# - **A weighted sum.** Maximise $\alpha \miN_g h_g + (1-\alpha)\,\bar h$, where $\bar h$ is the mean
 #   over people and $\alpha$ is the `weight` on the worst off.
 #
 # Raising the floor step by step traces every plan that is not beaten on both total health and the

@@ -279,7 +279,7 @@ view.evpi(result, threshold)
 # %% [markdown] tags=["exercise"]
 # ## Exercises
 #
-# These use the four illustrative strategies and a threshold of \$50,000 per QALY.
+# These use the four illustrative options and a threshold of \$50,000 per QALY.
 #
 # **1. Two options.** Compare the drug with usual care alone. Why does it look so much safer than it
 # did among all four?

@@ -80,9 +80,10 @@ view.summary()
 # Any other rules apply as before, to the mean costs and effects. A solver cannot work with a
 # probability, so we must turn it into something linear. There are three ways.
 #
-# **If only the budget is uncertain,** replace it by the largest amount $b$ for which
-# $P(B \ge b) \ge \delta$, and solve as in Part I. For a continuous distribution that is its quantile
-# at $1 - \delta$, as the paper says. For a discrete one, the usual quantile can be a step too low.
+# **If only the budget is uncertain,** replace it by the largest amount $B_\delta$ for which
+# $P(B \ge B_\delta) \ge \delta$, and solve as in Part I. For a continuous distribution that is its
+# quantile at $1 - \delta$, as the paper says. For a discrete one, the usual quantile can be a step
+# too low.
 #
 # **If costs are uncertain,** give each draw $s$ a switch $y_s$ that excuses it from the budget, and
 # limit the total probability $p_s$ of the excused draws:

@@ -132,11 +132,7 @@ top = exact.likeliest(1)
 answers = pd.DataFrame(
     [top.iloc[0], on_means.shares, exact.mean_shares],
     pd.Index(
-        [
-            "Most likely to be optimal",
-            "Best on the means",
-            "Mean of the optima",
-        ],
+        ["Likeliest", "Best on the means", "Mean of the optima"],
         name="answer",
     ),
 )
@@ -283,7 +279,7 @@ if fate is not None:
     )
     chart = view.spread(
         over,
-        "What the portfolio chosen on the means would spend",
+        "How far over or under budget the portfolio chosen on the means would be",
         f"Cost less budget ({currency})",
         {"Exactly on budget": 0},
     )

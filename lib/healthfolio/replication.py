@@ -1,6 +1,6 @@
 """Every figure in the five papers that can be checked, beside our own. The chapter and the tests share this list."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import pandas as pd
@@ -20,6 +20,7 @@ REPRODUCED, DIFFERS, NOT_PUBLIC, UNEXPLAINED = (
     "inputs not public",
     "differs, cause unknown",
 )
+CONSISTENT = "adds up"
 Value = float | str
 
 
@@ -32,13 +33,15 @@ class Figure:
     ours: Value | None = None
     decimals: int = 0
     cause: str = ""
+    only_arithmetic: bool = False
+    """True if ours comes from the paper's other results, and so tests the paper and not the package."""
 
     @property
     def verdict(self) -> str:
         if self.ours is None:
             return NOT_PUBLIC
         if (self.ours if isinstance(self.ours, str) else round(self.ours, self.decimals)) == self.published:
-            return REPRODUCED
+            return CONSISTENT if self.only_arithmetic else REPRODUCED
         return DIFFERS if self.cause else UNEXPLAINED
 
 
@@ -140,7 +143,13 @@ def _epstein() -> Iterator[Figure]:
         (_, (most, *_)), *rest = table.items()
         for rule, (gained, lost, *_) in rest:
             cause = "The printed loss is not the difference of the printed totals"
-            yield Figure(f"Loss from its own totals, {rule.lower()}", lost, most - gained, cause=cause)
+            yield Figure(
+                f"Loss from its own totals, {rule.lower()}",
+                lost,
+                most - gained,
+                cause=cause,
+                only_arithmetic=True,
+            )
 
 
 def _chalabi_and_dowie() -> Iterator[Figure]:
@@ -157,11 +166,11 @@ def _morton() -> Iterator[Figure]:
     yield Figure("Options", 25, len(table))
     yield Figure("Options left after dominance", 17, len(steps))
     yield Figure("“Mix” options left", 0, int((steps.option == "mix").sum()))
-    yield Figure("Heads of the quasi-order", "SEC / cov and SET / cov", listing(sorted(order.heads)))
+    yield Figure("Heads of the quasi-order", "SEC cov and SET cov", _short(order.heads))
     yield Figure(
-        "Always before MOC / cov",
-        "SEC / cov, SER / cov and SET / cov",
-        listing(sorted(order.before.index[order.before["MOC / cov"]])),
+        "Always before MOC cov",
+        "SEC cov, SER cov and SET cov",
+        _short(order.before.index[order.before["MOC / cov"]]),
         cause="The other two come first under its example weights, but not under all",
     )
     yield Figure("Groups that are settled", 4, len(found.settled))
@@ -177,6 +186,10 @@ def _morton() -> Iterator[Figure]:
     shares = weights.simulate(problem, morton.WEIGHT_RULES, 2_000).options
     for group, option in (("MIT", "cov"), ("MOR", "cov"), ("SEC", "both")):
         yield Figure(f"Simulated share of {group} / {option} (%)", 100, 100 * float(shares[group, option]))
+
+
+def _short(increments: Iterable[str]) -> str:
+    return listing(sorted(increments)).replace(" / ", " ")
 
 
 def _hynninen() -> Iterator[Figure]:

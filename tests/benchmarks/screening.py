@@ -81,7 +81,7 @@ def results():
         return
     ours = timed(phase_1)[0]
     yield Result(
-        "Strategies for 101 priors, against the paper's recursion",
+        "Strategies for 101 priors, against the published recursion",
         recursion_seconds() / ours,
         "times faster",
         at_least=1000,

@@ -39,6 +39,7 @@ def test_the_starter_shows_every_rule_of_the_core():
         ("{limit: hours}", "'amount' is missing"),
         ("{limit: hours, amount: 9,000}", "'000' is not a known key"),
         ("{at_most: -1}", "at least 0"),
+        ("{threshold: 5.0}", "repeats entry 1"),
         ("{budget: 5}", "is a parameter"),
         ("{interaction: [A]}", "two or more"),
         ("fund A", "expected names and values"),
@@ -78,6 +79,13 @@ def test_a_review_matches_enumeration():
         b: best(*holds, budget=b) for b in (81e4, 99e4)
     }
     assert (found.today.effect, found.today.status) == (39.1, "infeasible")
+    assert [rule.split(":")[0] for rule in found.broken_today] == ["AtLeast"]
+    assert found.rule_costs.reached.max() == table.nurse_hours @ found.allocation.shares.to_numpy()
+
+
+def test_a_whole_option_may_be_part_funded_today(programmes):
+    today = pd.Series(0.0, programmes.name).mask(lambda shares: shares.index == "A", 0.5)
+    assert review(hf.Problem(programmes), 900_000, today).today.cost == 225_000
 
 
 @pytest.mark.parametrize("divisible", [False, True])

@@ -115,6 +115,11 @@ def test_every_table_reads_as_the_clean_one_does(tmp_path_factory, frame, reader
         ("1,234|85", "3|2", "row 2, column 'cost': '1,234' could be 1234 or 1.234.*Remove the thousands"),
         ("1.234|85", "3|2", "could be 1234 or 1.234"),
         ("450,00|85,000", "3.5|2", "'450,00' does not fit"),
+        ("$450,000|1.234,5", "3|2", "could be 450000 or 450"),
+        ("£1|USD 2", "3|2", "another currency"),
+        ("US$1|A$2", "3|2", "another currency"),
+        ("$1|2 USD|US$3", "3|2|1", [1, 2, 3]),
+        ("£120,000|£95", "3,5|2", "could be 120000 or 120"),
         ("$5|€5|$6", "3|2|1", "row 3.*another currency"),
         ("$450,000|tbc", "3.5|2", "^[^\n]*row 3, column 'cost': 'tbc' is not a number.$"),
         ("5k|1 2|-|(-3)", "1|1|1|1", "(?s)row 2.*row 3.*row 4.*row 5"),
@@ -128,6 +133,44 @@ def test_numbers_are_read_by_the_marks_that_the_file_shows(read, costs, effects,
             read(text)
     else:
         assert read(text).cost.tolist() == expected
+
+
+def test_codes_and_lists_say_nothing_about_the_decimal_mark(read):
+    assert read('name,wards,cost,effect\na,"1,2","£120,000",5\nb,"3,4","£95,000",4').cost.tolist() == [
+        120_000,
+        95_000,
+    ]
+    with pytest.raises(hf.InputError, match="could be 120000 or 120"):
+        read("name;item;cost;effect\na;1.1;120.000;5\nb;1.2;95.000;4")
+    with pytest.warns(hf.InputWarning, match="'120.000' was read as a decimal"):
+        read("name;cost;effect\na;120.000;5.5")
+
+
+def test_an_unquoted_thousand_is_caught_when_it_fills_a_spare_cell(read):
+    with pytest.raises(hf.InputError, match=r"row 2, column 'effect'.*split at its comma"):
+        read("name,cost,effect,notes\na,450,000,5")
+
+
+def test_footnotes_and_doubtful_totals_are_reported(read):
+    with collected_notes() as notes:
+        assert len(read("name,cost,effect\na,1,2\nNorth total,7,7\n\nSource: finance office")) == 2
+    assert "from row 5" in notes[0] and "'North total' in row 3 was kept" in notes[1]
+    with pytest.warns(hf.InputWarning, match="'Everything' in row 5 was kept, but may be a total"):
+        read("name,cost,effect\na,1,2\nb,2,2\nc,3,2\nEverything,6,6")
+
+
+def test_a_mean_is_no_draw(tmp_path):
+    (tmp_path / "draws.csv").write_text("draw,option,cost,effect\n1,a,1,1\n2,a,3,3\nMean,a,2,2")
+    with pytest.warns(hf.InputWarning, match="'Mean'"):
+        assert len(uncertainty.read_draws(tmp_path / "draws.csv")) == 2
+
+
+def test_the_first_sheet_that_will_do_is_read(tmp_path, programmes):
+    with pd.ExcelWriter(tmp_path / "plan.xlsx") as book:
+        OPTIONS.drop(columns="region").assign(cost=[120_000, 1, "95.000", 2]).to_excel(book, sheet_name="New")
+        programmes.to_excel(book, sheet_name="Old")
+    with collected_notes(), pytest.raises(hf.InputError, match=r"'New', row 4.*could be 95000 or 95"):
+        hf.read_options(tmp_path / "plan.xlsx")
 
 
 def test_three_decimals_in_a_plain_file_are_decimals(read):
@@ -157,12 +200,32 @@ def test_a_code_page_is_read_and_named(read, name, encoding):
 
 @pytest.mark.parametrize(
     "total",
-    ["Total,,15,5", "TOTAL:,,,", ",Total,15,5", "North total,,15,5", "Subtotal,,15,5\nGrand total,,99,6"],
+    [
+        "Total,,15,5",
+        "TOTAL:,,,",
+        ",Total,15,5",
+        "North total,,15.05,5.2",
+        "All options,Total,15,5",
+        "All programmes,,15,5",
+        "Total all bids,,9,9",
+        "Total (b),,5,2",
+        "Subtotal,,15,5\nGrand total,,99,6",
+    ],
 )
 def test_a_total_is_set_aside_and_reported(read, total):
-    with pytest.warns(hf.InputWarning, match=r"row 4.* set aside"):
-        options = read(f"name,region,cost,effect\na,N,10,3\nb,N,5,2\n{total}\nTotal hip replacement,S,15,9")
+    with collected_notes() as notes:
+        options = read(
+            f"name,region,cost,effect\na,N,10,3\nb,N,5,2\n{total}\nTotal hip replacement,S,15,5.05"
+        )
     assert options.name.tolist() == ["a", "b", "Total hip replacement"]
+    assert "in row 4" in notes[-1] and "set aside" in notes[-1]
+
+
+def test_a_combined_option_is_no_total():
+    table = pd.DataFrame(
+        {"group": "All ages", "option": ["a", "b", "all"], "cost": [1, 2, 3], "effect": [2, 2, 4]}
+    )
+    assert len(weights.group_problem(table).options) == 3
 
 
 def test_a_total_in_a_dataframe_is_never_funded(programmes):

@@ -24,11 +24,21 @@ _KINDS: dict[str, tuple[Callable[..., rules.Rule], str, tuple[str, ...], tuple[s
 
 def checked_rules(written: Any, place: str = "The rules") -> list[dict[str, Any]]:
     """The same entries, with each value of its proper type."""
-    return [_read(entry)[0] for entry in Entry(written, place).elements()]
+    return [plain for plain, _ in _all(written, place)]
 
 
 def rules_from(written: Any) -> list[rules.Rule]:
-    return [_read(entry)[1] for entry in Entry(written, "The rules").elements()]
+    return [rule for _, rule in _all(written, "The rules")]
+
+
+def _all(written: Any, place: str) -> list[tuple[dict[str, Any], rules.Rule]]:
+    found: list[tuple[dict[str, Any], rules.Rule]] = []
+    for entry in Entry(written, place).elements():
+        plain, rule = _read(entry)
+        if rule in (earlier := [other for _, other in found]):
+            raise entry.error(f"it repeats entry {earlier.index(rule) + 1}.")
+        found.append((plain, rule))
+    return found
 
 
 def _read(entry: Entry) -> tuple[dict[str, Any], rules.Rule]:

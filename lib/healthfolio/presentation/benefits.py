@@ -4,11 +4,20 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import PercentFormatter
 
 from healthfolio.benefits.package import Package
 from healthfolio.benefits.plan import Plan
-from healthfolio.presentation.style import BLUE, GREY, INK, ORANGE, Chart, new_axes, styled, wrapped
+from healthfolio.presentation.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    Chart,
+    new_axes,
+    percentages,
+    styled,
+    wrapped,
+)
 from healthfolio.presentation.tables import Table, Tables
 from healthfolio.units import Units, number, percent
 
@@ -81,7 +90,7 @@ class PackageViews:
             xlabel="Share of what is available",
         )
         axes.tick_params(axis="y", length=0)
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.xaxis.set_major_formatter(percentages())
         if len(plans) > 1:
             axes.figure.legend(loc="outside lower center", ncols=len(plans))
         facts = [f"{name}: {' and '.join(map(percent, row))}" for name, *row in used.itertuples()]

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from healthfolio.presentation.screening import NO_TEST
 from healthfolio.presentation.style import (
@@ -26,6 +26,7 @@ from healthfolio.presentation.style import (
     label_axis,
     new_axes,
     new_figure,
+    percentages,
     place_labels,
     styled,
     wrapped,
@@ -127,7 +128,13 @@ class PopulationViews:
             )
         if table.index[0] <= budget <= table.index[-1]:
             axes.axvline(budget, color=INK, linewidth=1, linestyle=(0, (2, 2)))
-            axes.text(budget, 1.02, "Your budget", transform=axes.get_xaxis_transform(), ha="center")
+            axes.text(
+                budget,
+                1.02,
+                f"Budget {self._units.money(budget)}",
+                transform=axes.get_xaxis_transform(),
+                ha="center",
+            )
         label_axis(axes.xaxis, "Budget", self._units.currency)
         label_axis(axes.yaxis, f"Total {self._units.effect}")
         axes.grid(axis="y")
@@ -136,11 +143,7 @@ class PopulationViews:
             place: dict[str, Any] = (
                 {"ha": "right", "va": "bottom"} if side < 0 else {"ha": "left", "va": "top"}
             )
-            middle = (
-                widest
-                if 0.15 < table.index.get_loc(widest) / len(table) < 0.8
-                else table.index[len(table) // 3]
-            )
+            middle = table.index[len(table) // 2]
             axes.annotate(
                 aim.capitalize(),
                 (middle, table[aim][middle]),
@@ -171,7 +174,7 @@ class PopulationViews:
         for axes, table in zip(panels, shares.values(), strict=True):
             layers = table.reindex(list(colours)[::-1], fill_value=0)
             axes.stackplot(table.columns, layers, colors=[colours[name] for name in layers.index], step="mid")
-        panels[0].yaxis.set_major_formatter(_percentages())
+        panels[0].yaxis.set_major_formatter(percentages())
         panels[0].set_ylim(0, 1)
         _key(panels[0], colours)
         ends = shares["utilitarian"].drop("", errors="ignore").sum().round(12).agg(["min", "max"])
@@ -203,7 +206,7 @@ class PopulationViews:
             )
         self._segments(panels[0].yaxis)
         panels[0].figure.colorbar(
-            mesh, ax=panels, label=scale, format=_percentages() if column == "treated" else None
+            mesh, ax=panels, label=scale, format=percentages() if column == "treated" else None
         )
         gap = (tables["utilitarian"] - tables["egalitarian"]).abs().mean(axis=1)
         where = f"differ most at a prior of {percent(gap.idxmax())}" if gap.max() else "do not differ"
@@ -247,8 +250,8 @@ class PopulationViews:
                 facts.append(percent(round(people[people.index > 0].sum() / people.sum(), 12)))
             axes.set_title(f"{self._units.currency}{brief(budget)}", size=10.5)
             axes.set_xticks([0, 0.5, 1])
-            axes.xaxis.set_major_formatter(_percentages())
-        panels[0].yaxis.set_major_formatter(_percentages())
+            axes.xaxis.set_major_formatter(percentages())
+        panels[0].yaxis.set_major_formatter(percentages())
         panels[0].set_ylabel("Share of spending")
         panels[-1].legend(loc="lower right", fontsize=9, handlelength=1.4)
         figure.supxlabel("Share of people, from the most costly", size=10.5)
@@ -325,7 +328,3 @@ def _key(axes: Axes, colours: dict[str, str]) -> None:
     axes.figure.legend(
         keys, [f" {label}" for label in labels.values()], loc="outside lower center", ncols=across, fontsize=9
     )
-
-
-def _percentages() -> FuncFormatter:
-    return FuncFormatter(lambda value, _: percent(round(value, 9)))

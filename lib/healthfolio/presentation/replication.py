@@ -4,7 +4,6 @@ import pandas as pd
 
 from healthfolio.datasets.outside import CHECKS
 from healthfolio.presentation.tables import Table
-from healthfolio.replication import DIFFERS, UNEXPLAINED
 from healthfolio.units import number
 
 
@@ -18,23 +17,16 @@ def record_table(record: pd.DataFrame) -> Table:
             else number(round(value, decimals), decimals)
         )
 
-    rows = [
-        (
-            r.paper,
-            r.figure,
-            written(r.published, r.decimals),
-            written(r.ours, r.decimals + 1),
-            r.verdict + f". {r.cause}" * bool(r.cause),
-        )
-        for r in record.itertuples()
-    ]
-    frame = pd.DataFrame(rows, columns=["Paper", "Figure", "Published", "Ours", "Verdict"])
-    table = Table(
-        frame,
-        "The record. Our figure has one more decimal place than the published one, where it matters.",
-        {},
-    )
-    table.marked = record.verdict.isin([DIFFERS, UNEXPLAINED]).tolist()
+    rows, marked = [], []
+    for paper, figures in record.groupby("paper", sort=False):
+        rows.append((paper, "", "", ""))
+        marked += [True] + [False] * len(figures)
+        for r in figures.itertuples():
+            values = written(r.published, r.decimals), written(r.ours, r.decimals + 1)
+            rows.append((r.figure + f". {r.cause}." * bool(r.cause), *values, r.verdict))
+    frame = pd.DataFrame(rows, columns=["Figure", "Published", "Ours", "Verdict"])
+    table = Table(frame, "The record. Our figure has one more decimal place, where it matters.", {})
+    table.marked = marked
     return table
 
 

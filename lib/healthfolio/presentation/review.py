@@ -50,8 +50,8 @@ class ReviewViews:
             )
             money = f"{say.money(abs(spent))} {'more' if spent > 0 else 'less'}" if spent else "the same"
             text += f" Against what is funded today, it {health} and costs {money}."
-            if found.today.status == "infeasible":
-                text += " Today's portfolio breaks the budget or one of the rules."
+            if found.broken_today:
+                text += f" Today's portfolio breaks {say.names(found.broken_today, 'rule')}."
         return text
 
     def changes(self) -> Table | None:
@@ -86,7 +86,7 @@ class ReviewViews:
                 else "Everything is funded."
             )
         if len(missed) < left_out:
-            caption += f" Only the likeliest {len(missed)} of {left_out:,} were tried."
+            caption += f" Only {len(missed)} of {left_out:,} were tried, so there may be closer calls."
         return self._show.table(
             self._options.loc[nearest.index].assign(**{self._lost: nearest}), caption, cost="money"
         )
@@ -94,7 +94,7 @@ class ReviewViews:
     def rule_costs(self) -> Table:
         frame = self._rule_costs()
         caption = (
-            "What each rule costs, with all the others kept."
+            "What each rule costs, with the others kept, and the total reached (by group, the closest)."
             if len(frame)
             else "No rule but the budget limits the choice."
         )
@@ -103,6 +103,10 @@ class ReviewViews:
     def runners_up(self) -> Table:
         found = self._review
         caption = "The next best portfolios, against the recommended one."
+        if found.runners_up is None:
+            return Table(
+                pd.DataFrame(), "Divisible options have no runner-up: shares can change by any amount.", {}
+            )
         if not found.runners_up:
             return Table(
                 pd.DataFrame(), "There is no runner-up: no other choice of whole options meets the rules.", {}
@@ -112,7 +116,13 @@ class ReviewViews:
         )
 
     def other_budgets(self) -> Table:
-        return self._compared(self._budgets(), "budget", "With 10% less or more money.")
+        return self._compared(
+            self._budgets(),
+            "budget",
+            "With 10% less or more money."
+            if self._review.budget
+            else "A budget of nothing has no tenth to add or cut.",
+        )
 
     def sheets(self) -> dict[str, Sheet]:
         found, effect = self._review, self._units.effect
@@ -145,6 +155,12 @@ class ReviewViews:
         if found.today is not None:
             options = options.assign(**{"Share today": found.today.shares, "Change": self._verbs()})
         options = options.sort_values("Share funded", ascending=False, kind="stable")
+        joint = [
+            difference(getattr(best, k), math.fsum(self._options[k] * best.shares))
+            for k in ("cost", "effect")
+        ]
+        if any(joint):
+            options.loc["Interactions", ["Cost funded", f"Effect funded ({effect})"]] = joint
         tables = {
             "Summary": pd.DataFrame(
                 [*summary, ("Status", best.status)], columns=["Figure", "Value"]
@@ -152,7 +168,7 @@ class ReviewViews:
             "Options": options,
             "Rules": self._rule_costs(),
             "Next best": self._differences(
-                dict(zip(_PLACES, [best, *found.runners_up], strict=False)), "place"
+                dict(zip(_PLACES, [best, *(found.runners_up or [])], strict=False)), "place"
             ),
             "Other budgets": self._differences(self._budgets(), "budget"),
         }
@@ -189,7 +205,7 @@ class ReviewViews:
     def _rule_costs(self) -> pd.DataFrame:
         names = {"effect_lost": f"{self._units.effect} lost", "objective_lost": self._lost}
         return (
-            self._review.rule_costs[list(names)[: 2 if self._measure else 1]]
+            self._review.rule_costs[["reached", *list(names)[: 2 if self._measure else 1]]]
             .rename(columns=names)
             .rename_axis("rule")
         )

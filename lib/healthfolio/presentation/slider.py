@@ -73,7 +73,7 @@ class Slider:
     def _detail(self, stop: Stop) -> str:
         if stop.allocation is None:
             return ""
-        funded = stop.allocation.funded
+        funded = stop.allocation.funded.sort_values(ascending=False, kind="stable")
         names = listing((n if x == 1 else f"{percent(x)} of {n}" for n, x in funded.items()), 30)
         what = "nothing" if funded.empty else names if len(names) <= 400 else count(len(funded), "option")
         return f"Funds {what}, at a net cost of {self._units.money(stop.allocation.cost)}."

@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 from matplotlib.transforms import Bbox
 
-from healthfolio.units import number
+from healthfolio.units import number, percent
 
 # Okabe and Ito's colours, which stay distinct under the common forms of colour blindness.
 BLUE, ORANGE, GREEN, PINK = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -97,6 +97,10 @@ def _tick(value: float, axis: Axis) -> str:
     if axis.get_scale() == "linear" and high - low < max(abs(low), abs(high)) / 20:
         return brief(value, 12) if high - low > 1e5 else number(float(f"{value:.12g}"), exact=True)
     return brief(value, 4)
+
+
+def percentages() -> FuncFormatter:
+    return FuncFormatter(lambda share, _: percent(round(share, 9)))
 
 
 def brief(value: float, digits: int = 3) -> str:

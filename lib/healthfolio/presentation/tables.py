@@ -89,7 +89,7 @@ class Tables:
                 formats[self._heading(column)] = self._format(kinds.get(column, "number"), frame[column])
         return Table(frame.rename(columns=self._heading), caption, formats)
 
-    def options(self, **labels: pd.Series) -> Table:
+    def options(self, /, **labels: pd.Series) -> Table:
         """The options, with any further columns of labels."""
         frame = pd.DataFrame(labels, index=self._options.index).join(self._options)
         return self.table(frame, "The options.", cost="money").scrolling()

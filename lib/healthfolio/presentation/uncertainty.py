@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from healthfolio.presentation.style import (
     BLUE,
@@ -18,6 +17,7 @@ from healthfolio.presentation.style import (
     Chart,
     label_axis,
     new_axes,
+    percentages,
     place_labels,
     styled,
     wrapped,
@@ -192,7 +192,7 @@ class DrawViews:
         axes.figure.legend(loc="outside lower center", ncols=2)
         label_axis(axes.xaxis, label)
         axes.set_ylabel("Probability")
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.yaxis.set_major_formatter(percentages())
         return Chart(
             axes, f"{title}: a histogram that runs from {number(values.min())} to {number(values.max())}."
         )
@@ -217,7 +217,7 @@ class DrawViews:
         axes.set(
             xlim=(0, 1.15), ylim=(len(names) - 0.4, -0.6), xlabel="Probability", xticks=np.linspace(0, 1, 5)
         )
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.xaxis.set_major_formatter(percentages())
         axes.tick_params(axis="y", length=0)
         return Chart(axes, f"{title}. {'; '.join(f'{name}: {percent(p)}' for name, p in chances.items())}.")
 
@@ -229,7 +229,7 @@ class DrawViews:
         axes.plot(
             confidence, health[confidence], "o", color=ORANGE, markersize=10, label="The chosen confidence"
         )
-        axes.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        axes.xaxis.set_major_formatter(percentages())
         axes.set_xlabel("Confidence of staying within the budget")
         label_axis(axes.yaxis, label)
         axes.grid(axis="y")
@@ -244,7 +244,7 @@ class DrawViews:
     def _probability_axes(self, axes: Axes, threshold: float) -> None:
         self._threshold_axis(axes, threshold)
         axes.set(ylim=(-0.01, 1.12), ylabel="Probability of being best", yticks=np.linspace(0, 1, 5))
-        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        axes.yaxis.set_major_formatter(percentages())
 
     def _threshold_axis(self, axes: Axes, threshold: float) -> None:
         axes.axvline(threshold, color=INK, linewidth=1, linestyle=(0, (2, 2)))

@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path
-from matplotlib.ticker import PercentFormatter
 
 from healthfolio.presentation.layers import depths, layered
 from healthfolio.presentation.prose import Prose
@@ -26,6 +25,7 @@ from healthfolio.presentation.style import (
     Chart,
     label_axis,
     new_axes,
+    percentages,
     styled,
     wrapped,
 )
@@ -90,7 +90,11 @@ class GroupViews:
     def portfolios(self, found: Efficient) -> Table:
         """The portfolios, by the groups on which they differ."""
         choices = found.choices.drop(columns=list(found.settled or ()))
-        caption = "The efficient portfolios." if found.complete else "Some of the efficient portfolios."
+        caption = (
+            "The weight-efficient portfolios."
+            if found.complete
+            else "Some of the weight-efficient portfolios."
+        )
         caption += " Groups on which they all agree are left out." * bool(found.settled)
         totals = {
             "Cost": found.totals.cost.map(self._units.money),
@@ -106,7 +110,7 @@ class GroupViews:
 
     @staticmethod
     def lettered(classified: pd.DataFrame) -> pd.DataFrame:
-        """Call the efficient portfolios A, B, C and so on, from left to right, and number the rest."""
+        """Call the weight-efficient portfolios A, B, C and so on, from left to right, and number the rest."""
         beaten, across = classified.status == "dominated", [next(iter(g.values())) for g in classified.gains]
         ordered = classified.iloc[np.lexsort([across, beaten])]
         labels = [*ascii_uppercase[: (~beaten).sum()], *map(str, range(1, beaten.sum() + 1))]
@@ -197,7 +201,7 @@ class GroupViews:
             facts.append(f"{group}: {listing(f'{name} {percent(share)}' for name, share in parts.items())}")
         axes.set_yticks(range(len(self._groups)), [wrapped(group, 22) for group in self._groups])
         axes.set(xlim=(0, 1), ylim=(len(self._groups) - 0.5, -0.5), xlabel=measure)
-        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.xaxis.set_major_formatter(percentages())
         axes.tick_params(axis="y", length=0)
         return Chart(axes, f"{title}. {'; '.join(facts)}.")
 

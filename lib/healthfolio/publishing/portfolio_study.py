@@ -8,11 +8,12 @@ import pandas as pd
 
 from healthfolio import datasets
 from healthfolio.core.objectives import NetBenefit, WeightedEffect
-from healthfolio.core.problem import Problem
+from healthfolio.core.problem import Problem, model_of
 from healthfolio.core.review import Review, review
 from healthfolio.core.written import checked_rules, rules_from
 from healthfolio.errors import InputError
 from healthfolio.presentation.review import ReviewViews
+from healthfolio.presentation.tables import Table
 from healthfolio.publishing import recorder
 from healthfolio.publishing.study import Study
 from healthfolio.tables import columns
@@ -21,6 +22,7 @@ from healthfolio.tables.settings import read_settings
 from healthfolio.tables.source import header_of
 
 TODAY = "funded_today"
+_MOST_COLUMNS = 8
 
 
 class PortfolioStudy(Study):
@@ -31,6 +33,15 @@ class PortfolioStudy(Study):
 
     def usual_rules(self) -> list[dict[str, Any]]:
         return checked_rules(read_settings(datasets.DISTRICT_RULES)["rules"]) if self.data is None else []
+
+    def table(self) -> Table:
+        """The options, with the further columns that rules may use."""
+        own = model_of(self.problem()).options
+        others = self.options.drop(columns=[own.name_column, own.cost_column, own.effect_column])
+        others = others.drop(columns=["option", "cost", "effect"], errors="ignore")
+        return self.show.options(
+            **others.iloc[:, :_MOST_COLUMNS].set_axis(self.costs.index).to_dict("series")
+        )
 
     def with_rules(
         self,
@@ -48,6 +59,18 @@ class PortfolioStudy(Study):
             )
         if weight_column is not None and net_benefit_at is not None:
             raise InputError("Give weight_column or net_benefit_at, but not both.")
+        for number, rule in enumerate(rules, start=1):
+            if (
+                "interaction" in rule
+                and ("weight" in rule) != (weight_column is not None)
+                and rule.get("effect")
+            ):
+                fix = (
+                    "needs a weight for its effect"
+                    if weight_column
+                    else "has a weight, but no weight_column is set"
+                )
+                raise InputError(f"The rules, at entry {number}: the interaction {fix}.")
         self._measure = None
         if weight_column is not None:
             self._measure = f"weighted {self.units.effect}"
@@ -69,7 +92,7 @@ class PortfolioStudy(Study):
         return {
             "just_missed": self.records(found.missed.to_frame()),
             "rule_costs": self.records(found.rule_costs),
-            "next_best": found.runners_up,
+            "next_best": found.runners_up or [],
             "other_budgets": [
                 {"budget": amount} | result.to_dict() for amount, result in found.other_budgets.items()
             ],

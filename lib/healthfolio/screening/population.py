@@ -22,7 +22,7 @@ from healthfolio.units import Units, difference
 class Population:
     """A model's population, with the Pareto optimal ``strategies`` of each segment that has anyone in it.
 
-    Making it runs phase 1 for every prior. Its methods choose among those strategies, and take two optional
+    Making it finds them for every prior. Its methods choose among those strategies, and take two optional
     limits. ``floor`` is the least effect per patient in any segment. ``max_ratio`` rules out a strategy whose extra
     cost per unit of extra effect, against its segment's cheapest, is higher. They raise ``Infeasible`` if the budget
     or the floor cannot be met.
@@ -68,7 +68,7 @@ class Population:
 
     @property
     def cost_bound(self) -> float:
-        """The most that the cost step adds to the budget that any plan needs. It is 0 if phase 1 was exact."""
+        """The most that the cost step adds to the budget that any plan needs. It is 0 with no cost step."""
         return float(self.people @ [own.cost_bound for own in self.strategies.values()])
 
     def utilitarian(

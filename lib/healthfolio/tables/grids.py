@@ -30,7 +30,7 @@ def text_grid(path: FilePath, recognised: Callable[[list[Any]], int]) -> tuple[G
     if declared := re.match(r'"?sep=([,;\t|])"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max("\t;,", key=lambda candidate: _fit(text[:1_000_000], candidate, recognised))
+        delimiter = max("\t;,|", key=lambda candidate: _fit(text[:1_000_000], candidate, recognised))
     if text.count(delimiter) > MOST_CELLS:
         raise InputError(f"{path}: it has more than the limit of {MOST_CELLS:,} cells.")
     grid, number = [], 0

@@ -5,7 +5,6 @@ Whether ``1,234`` is a thousand or about one depends on the decimal mark, which 
 
 import re
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -15,6 +14,8 @@ Reading = float | str  # a number, or why a cell is not one
 
 _CODES = "USD|EUR|GBP|CAD|AUD|NZD|CHF|SEK|NOK|DKK|PLN|CZK|JPY|CNY|INR|BRL|ZAR|KES|UGX|TZS|NGN|kr|zł|Kč"
 _CURRENCY = re.compile(rf"(?:[A-Z]{{1,2}})?\$|[£€¥₹₦₩₪₱₺₽]|(?<![^\W\d])(?:{_CODES})(?![^\W\d])")
+_SYMBOLS = {"€": "EUR", "£": "GBP", "US$": "USD", "CA$": "CAD", "A$": "AUD", "NZ$": "NZD", "₹": "INR"}
+_WITH_A_POINT = {"$", "USD", "GBP"}
 _MINUS = str.maketrans(dict.fromkeys("−–‑‒﹣－", "-"))
 _PLAIN_COLUMN = re.compile(r"[0-9.eE+\n-]*")
 _SURE_POINT = re.compile(r"(?m)^(?![+-]?[1-9]\d{0,2}\.\d{3}$).*\.")
@@ -65,6 +66,8 @@ class Numerals:
     plain: bool = False
     values: dict[str, dict[str, float]] = field(default_factory=dict)
     marks: Counter[str] = field(default_factory=Counter)
+    assumed: str | None = None
+    """A cell that could have been thousands, and was read as a decimal on the evidence of another column."""
 
     def __post_init__(self) -> None:
         joined = "\n".join(self.texts)
@@ -84,35 +87,34 @@ class Numerals:
     def readings(self, shown: Counter[str], usual: str | None) -> dict[str, Reading] | None:
         """Each text's meaning, or None if all are plain numbers with nothing to interpret.
 
-        ``shown`` counts the marks in the whole table, and ``usual`` is the mark of a plain number in such a file.
+        ``shown`` counts the marks in the table's figures, and ``usual`` is the mark of a plain number in such a file.
         """
         if self.plain:
-            if self.marks or "." not in "".join(self.texts) or set(shown or [usual]) == {"."}:
+            if self.marks or "." not in "".join(self.texts) or (usual and set(shown) <= {"."}):
                 return None
             self._parse()
-        doubtful = any(len(set(values.values())) > 1 for values in self.values.values())
-        mark = self._mark(shown, doubtful)
-        currencies = Counter(
-            found[0][-1:] if "$" in found[0] else found[0]
-            for found in map(_CURRENCY.search, self.texts)
-            if found
-        )
-        symbols = [symbol for symbol, _ in currencies.most_common() if len(symbol) == 1]
-        codes = [code for code, _ in currencies.most_common() if len(code) > 1]
-        if (
-            mark is None
-            and not shown
-            and symbols in (["$"], ["£"])
-            and not any("." in text for text in self.texts)
-        ):
-            mark = "."
-        bare = usual if not shown else None
-        return {
-            text: _reading(
-                text, values, mark or (bare if to_number(text) is not None else None), symbols[1:] + codes[1:]
-            )
+        doubtful = [text for text, values in self.values.items() if len(set(values.values())) > 1]
+        currencies = {text: _currency(text) for text in self.values}
+        mark = self._mark(shown, bool(doubtful))
+        used = Counter(filter(None, map(currencies.get, self.texts)))
+        if not self.marks and set(used) & _WITH_A_POINT and not any("." in text for text in self.texts):
+            mark = None if shown[","] else "."
+        if len(used) == 2 and used.keys() & {"USD", "CAD", "AUD", "NZD"}:
+            del used["$"]
+        odd = [currency for currency, _ in used.most_common()[1:]]
+        bare = None if shown else usual
+        found = {
+            text: f"{text!r} is in another currency than the rest of its column"
+            if values and currencies[text] in odd
+            else _reading(text, values, mark or (bare if to_number(text) is not None else None))
             for text, values in self.values.items()
         }
+        if not self.marks and (usual is None or mark == ","):
+            self.assumed = next((text for text in doubtful if mark and mark in text), None)
+        for text in doubtful if mark == "," else ():
+            if "," in text and currencies[text] in _WITH_A_POINT:  # $450,000 is never taken for 450
+                found[text] = _reading(text, self.values[text], None)
+        return found
 
     def _mark(self, shown: Counter[str], doubtful: bool) -> str | None:
         if len(self.marks) == 2:
@@ -127,11 +129,14 @@ class Numerals:
         )
 
 
-def _reading(text: str, values: dict[str, float], mark: str | None, odd_currencies: Iterable[str]) -> Reading:
+def _currency(text: str) -> str:
+    found = _CURRENCY.search(text)
+    return _SYMBOLS.get(found[0], found[0]) if found else ""
+
+
+def _reading(text: str, values: dict[str, float], mark: str | None) -> Reading:
     if not values:
         return f"{text!r} is not a number"
-    if any(currency in text for currency in odd_currencies):
-        return f"{text!r} is in another currency than the rest of its column"
     if mark in values:
         return values[str(mark)]
     if mark is not None:
@@ -140,6 +145,6 @@ def _reading(text: str, values: dict[str, float], mark: str | None, odd_currenci
         return next(iter(values.values()))
     small, large = (f"{value:.15g}" for value in sorted(values.values(), key=abs))
     return (
-        f"{text!r} could be {large} or {small}, as no other number shows whether the decimal mark is a point or a "
-        "comma. Remove the thousands separators, give one number two decimal places, or save as .xlsx with number cells"
+        f"{text!r} could be {large} or {small}, as the other figures do not show whether the decimal mark is a "
+        "point or a comma. Remove the thousands separators, write a number with two decimals, or use number cells"
     )
