@@ -160,6 +160,9 @@ show.allocation(study.allocation)
 # %%
 report.changes()
 
+# %%
+study.plot.plane(study.allocation)
+
 # %% [markdown]
 # ## What it means
 #
