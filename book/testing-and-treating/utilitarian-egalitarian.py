@@ -193,7 +193,7 @@ view.spending(comparison)
 # - **A floor.** Maximise total health, but let no segment fall below a given level.
 # - **A cap.** Be egalitarian, but first rule out any strategy whose cost per unit of health, against
 #   its segment's cheapest, is too high.
-# - **A weighted sum.** Maximise $\alpha \miN_g h_g + (1-\alpha)\,\bar h$, where $\bar h$ is the mean
+# - **A weighted sum.** Maximise $\alpha \min_g h_g + (1-\alpha)\,\bar h$, where $\bar h$ is the mean
 #   over people and $\alpha$ is the `weight` on the worst off.
 #
 # Raising the floor step by step traces every plan that is not beaten on both total health and the

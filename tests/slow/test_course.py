@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 
 import nbformat
 import numpy as np
@@ -130,10 +131,8 @@ def test_users_text_stays_text_in_the_pages(site, visit):
 
 def test_the_pdf_has_every_chapter_with_its_mathematics_typeset(site):
     pages = PdfReader(site / "healthfolio.pdf").pages
-    text = re.sub(r"\s+", "", "".join(page.extract_text() for page in pages))
-    assert [
-        c.name for c in all_chapters() if re.sub(r"\s+", "", c.title) not in text.replace("ﬁ", "fi")
-    ] == []
+    text = re.sub(r"\s+", "", unicodedata.normalize("NFKC", "".join(page.extract_text() for page in pages)))
+    assert [c.name for c in all_chapters() if re.sub(r"\s+", "", c.title) not in text] == []
     assert "₹1,013" in text and "\\sum" not in text and "Skipto" not in text
     assert sum(len(page.images) for page in pages) > 30
 
