@@ -1,11 +1,13 @@
 """Timing, and a table of results against their targets."""
 
 import multiprocessing
+import re
 import resource
 import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import NamedTuple
 
 import pulp
@@ -26,11 +28,11 @@ class Result(NamedTuple):
         target = (
             f"at most {self.at_most}"
             if self.at_most
-            else f"at least {self.at_least}"
+            else f"at least {self.at_least:,}"
             if self.at_least
             else ""
         )
-        return f"| {self.what} | {self.value:.3g} {self.unit} | {target}{'' if self.met else ': MISSED'} |"
+        return f"| {self.what} | {float(f'{self.value:.3g}'):,g} {self.unit} | {target}{'' if self.met else ': MISSED'} |"
 
 
 def timed(function, *arguments, repeats=3):
@@ -58,6 +60,7 @@ def peak_gigabytes(function):
 
 def _peak(function):
     function()
-    return (
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-    )
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
+    # On Linux, getrusage would also count the peak of the process that started this one.
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1024 / 1e9
