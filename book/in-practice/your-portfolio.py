@@ -151,7 +151,7 @@ report = study.review(problem, budget, today_column)
 # %% tags=["remove-input", "summary"]
 Markdown(
     report.recommendation()
-    + " These figures are illustrative." * (data is None)
+    + " These figures are illustrative." * study.is_illustrative
 )
 
 # %%

@@ -32,7 +32,8 @@ class Result(NamedTuple):
             if self.at_least
             else ""
         )
-        return f"| {self.what} | {float(f'{self.value:.3g}'):,g} {self.unit} | {target}{'' if self.met else ': MISSED'} |"
+        value = float(f"{self.value:.3g}")
+        return f"| {self.what} | {value:,g} {self.unit} | {target}{'' if self.met else ': MISSED'} |"
 
 
 def timed(function, *arguments, repeats=3):

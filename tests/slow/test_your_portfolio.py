@@ -34,6 +34,9 @@ def test_the_starter_runs_as_printed_and_replaces_nothing(tmp_path, monkeypatch,
     assert main(["starter", "--out", "plan"]) == 0
     assert main(capsys.readouterr().out.splitlines()[-1].split()[1:]) == 0
     results = json.loads((tmp_path / "plan/report/results.json").read_text())
+    assert "These figures are illustrative" in (tmp_path / "plan/report/report.html").read_text(
+        encoding="utf-8"
+    )
     assert results["status"] == "optimal" and len(results["rule_costs"]) == 4
     assert ("Effect (QALYs)", results["effect"]) in sheets(tmp_path / "plan/report")["Summary"]
     assert main(["starter", "--out", "plan"]) == 2

@@ -24,7 +24,7 @@ _PAGE = """<div class="hf-slider tex2jax_ignore mathjax_ignore" data-stops="{sto
 <input type="range" aria-label="Budget" aria-valuetext="{budget}: {effect}" min="{low!r}" max="{high!r}" step="{step!r}"
  value="{value!r}" autocomplete="off" style="width: 100%" oninput="{move}">
 <p><strong class="hf-budget">{budget}</strong>: <strong class="hf-effect">{effect}</strong>
-<span class="hf-detail">{detail}</span></p>
+<span class="hf-detail" style="display: block">{detail}</span></p>
 </div>"""
 
 

@@ -54,6 +54,7 @@ def execute(
     *,
     leave_out: Collection[str] = (),
     allow_conflict: bool = False,
+    show_progress: bool = False,
 ) -> Execution:
     """Run every cell that has none of the tags in ``leave_out``.
 
@@ -73,7 +74,7 @@ def execute(
                 given,
                 executed,
                 parameters,
-                progress_bar=False,
+                progress_bar=show_progress and sys.stderr.isatty(),
                 request_save_on_cell_execute=False,
                 kernel_manager_class=manager,
             )

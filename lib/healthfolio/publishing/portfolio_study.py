@@ -18,6 +18,7 @@ from healthfolio.publishing import recorder
 from healthfolio.publishing.study import Study
 from healthfolio.tables import columns
 from healthfolio.tables.cells import heading, to_flag
+from healthfolio.tables.options import read_options
 from healthfolio.tables.settings import read_settings
 from healthfolio.tables.source import header_of
 
@@ -30,6 +31,15 @@ class PortfolioStudy(Study):
 
     shipped = datasets.DISTRICT
     shipped_source = "**The data are illustrative**: we invented this district and its figures."
+
+    @property
+    def is_illustrative(self) -> bool:
+        """True also for a starter spreadsheet whose figures have not been replaced."""
+        shipped = read_options(self.shipped).set_index("name")
+        return (
+            self.costs.to_dict() == shipped.cost.to_dict()
+            and self.effects.to_dict() == shipped.effect.to_dict()
+        )
 
     def usual_rules(self) -> list[dict[str, Any]]:
         return checked_rules(read_settings(datasets.DISTRICT_RULES)["rules"]) if self.data is None else []

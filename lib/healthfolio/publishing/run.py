@@ -23,7 +23,9 @@ _WITH_A_WORKBOOK = ("your-portfolio",)
 def run_chapter(chapter: Chapter, parameters: dict[str, Any], out: Path) -> dict[str, Any]:
     """Write the files, and return the contents of ``results.json``."""
     check_folder(out)
-    execution = execute(chapter, parameters, leave_out=_TEACHING_ONLY, allow_conflict=True)
+    execution = execute(
+        chapter, parameters, leave_out=_TEACHING_ONLY, allow_conflict=True, show_progress=True
+    )
     if not execution.record:
         raise PublishingError(f"{chapter.name} recorded no results.")
     results = {
