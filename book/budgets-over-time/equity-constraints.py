@@ -242,7 +242,9 @@ health = pd.DataFrame(
 plot.bars(health, "Health gained by each population")
 
 # %% tags=["remove-input"]
-moves = health.assign(change=change)[change != 0].sort_values("change")
+moves = health.assign(change=change)[change != 0].sort_values(
+    "change", kind="stable"
+)
 show.table(moves, f"Who loses and who gains ({effect_unit}).") if len(
     moves
 ) else None

@@ -315,7 +315,7 @@ whole, words = hf.Problem(ten).add(hf.Budget(900_000)), Study().say
 left, taken = 900_000, {}
 for row in (
     ten.assign(ratio=ten.cost / ten.effect)
-    .sort_values("ratio")
+    .sort_values("ratio", kind="stable")
     .itertuples()
 ):
     if row.cost <= left:

@@ -137,6 +137,20 @@ def test_draws_keep_to_equations_and_to_their_seed():
     assert WeightSet([*"AB"], ["A = 0.25"]).sample(2).to_numpy().tolist() == [[0.25, 0.75]] * 2
 
 
+@pytest.mark.parametrize("statements", [morton.WEIGHT_RULES, [], ["MIT = SEC", "MOR >= MIC"]])
+def test_a_seed_gives_the_same_draws_whichever_singular_vectors_a_processor_picks(monkeypatch, statements):
+    weights = WeightSet(morton.EXAMPLE_WEIGHTS.keys(), statements)
+    expected, svd = weights.sample(500).to_numpy(), np.linalg.svd
+
+    def as_valid(matrix, **settings):
+        rows, columns = (stats.ortho_group.rvs(size, random_state=0) for size in matrix.shape)
+        left, lengths, right = svd(rows @ matrix @ columns, **settings)
+        return rows.T @ left, lengths, right @ columns.T
+
+    monkeypatch.setattr(np.linalg, "svd", as_valid)
+    assert weights.sample(500).to_numpy() == pytest.approx(expected, abs=1e-9)
+
+
 def test_given_weights_are_checked_against_the_statements():
     weights = WeightSet(morton.EXAMPLE_WEIGHTS.keys(), morton.WEIGHT_RULES)
     assert weights.allows(morton.EXAMPLE_WEIGHTS) and not weights.allows(

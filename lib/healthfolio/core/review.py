@@ -38,7 +38,7 @@ def review(problem: Problem, budget: float, today: pd.Series | None = None) -> R
     costs = model.options.series(model.options.cost, "cost")
     runners_up = [] if model.divisible.all() else within.next_best(3)
     # With too many to try, take those that the runners-up have, and then those nearest to paying their way.
-    ratios = (values / costs)[(costs > 0) & (values > 0)].sort_values(ascending=False)
+    ratios = (values / costs)[(costs > 0) & (values > 0)].sort_values(ascending=False, kind="stable")
     beyond = ratios[costs[ratios.index].cumsum() + costs.clip(upper=0).sum() > budget]
     seen = pd.concat([a.shares for a in (allocation, *runners_up)], axis=1).any(axis=1)
     promise = (values - (beyond.max() if len(beyond) else 0) * costs).mask(seen, math.inf)

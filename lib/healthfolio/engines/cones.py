@@ -45,7 +45,7 @@ def least_point(rows: NDArray[Any], bounds: NDArray[Any]) -> tuple[Whole | None,
         slack = unit_rows @ np.array([value / total for value in x]) - unit_bounds * (divisor / total)
         slack[basis] = np.inf
         doubtful = np.flatnonzero(slack < 1e-12)
-        for entering in doubtful[np.argsort(slack[doubtful])].tolist():
+        for entering in doubtful[np.argsort(slack[doubtful], kind="stable")].tolist():
             row = rows[entering].tolist()
             if dot(row, x) < int(bounds[entering]) * divisor:
                 break

@@ -86,7 +86,7 @@ class Selection:
                 kept = kept[pareto(cost[kept], value[kept])]
             room = max(_BEAM, most // len(offered[stage + 1])) if stage + 1 < len(offered) else len(kept)
             if len(kept) > room:
-                ranked = np.argpartition(-hope[kept], room)
+                ranked = np.argsort(-hope[kept], kind="stable")
                 passed_over, kept = max(passed_over, hope[kept[ranked[room]]]), kept[np.sort(ranked[:room])]
             cost, value = cost[kept], value[kept]
             trail.append((kept, size))

@@ -37,7 +37,8 @@ class PackageViews:
         ).scrolling()
 
     def funded(self, plan: Plan) -> Table:
-        frame = plan.interventions[plan.interventions.coverage > 0].sort_values("net_effect", ascending=False)
+        frame = plan.interventions[plan.interventions.coverage > 0]
+        frame = frame.sort_values("net_effect", ascending=False, kind="stable")
         frame = frame[["coverage", "drug_cost", "effect", "net_effect"]].rename(
             columns={"net_effect": "net_health"}
         )

@@ -120,7 +120,7 @@ class DrawViews:
                 lead = curve - result.probability.drop(columns=name).max(axis=1).fillna(0)
                 places = [
                     *lead[lead > 0].nlargest(30).index[::3],
-                    *curve[curve > curve.max() / 2].sort_values(ascending=False).index[::2],
+                    *curve[curve > curve.max() / 2].sort_values(ascending=False, kind="stable").index[::2],
                 ]
                 labels += [(place, curve[place], wrapped(name, 22), colours[name]) for place in places]
         self._probability_axes(axes, threshold)
