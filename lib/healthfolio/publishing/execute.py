@@ -18,6 +18,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 
 from healthfolio.errors import InputError, PublishingError, SolverError
+from healthfolio.progress import JUPYTER_SESSION, TERMINAL, terminal
 from healthfolio.publishing.chapters import Chapter
 from healthfolio.publishing.recorder import PARAMETER_NAMES, RESULTS_FILE
 
@@ -67,14 +68,22 @@ def execute(
     with TemporaryDirectory() as folder:
         given, executed, results = (Path(folder, name) for name in ("in.ipynb", "out.ipynb", "results.json"))
         nbformat.write(source, given)
-        manager = _kernel_manager({RESULTS_FILE: str(results), PARAMETER_NAMES: " ".join(chapter.parameters)})
+        screen = terminal() if show_progress else ""
+        manager = _kernel_manager(
+            {
+                RESULTS_FILE: str(results),
+                PARAMETER_NAMES: " ".join(chapter.parameters),
+                TERMINAL: screen,
+                JUPYTER_SESSION: "",  # the command may itself have been typed in a notebook
+            }
+        )
         failure = None
         try:
             papermill.execute_notebook(
                 given,
                 executed,
                 parameters,
-                progress_bar=show_progress and sys.stderr.isatty(),
+                progress_bar=bool(screen),
                 request_save_on_cell_execute=False,
                 kernel_manager_class=manager,
             )
