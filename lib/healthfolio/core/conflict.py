@@ -39,18 +39,18 @@ class Infeasible(Exception):
     ``relaxations`` has a ``Relaxation`` for each, the budget first.
     """
 
-    def __init__(self, relaxations: Sequence[Relaxation]) -> None:
-        super().__init__(tuple(relaxations))
+    def __init__(self, relaxations: Sequence[Relaxation], noun: str = "portfolio") -> None:
+        super().__init__(tuple(relaxations), noun)
+        self.noun = noun
         self.relaxations = tuple(relaxations)
         self.rules = tuple(relaxation.rule for relaxation in relaxations)
 
+    @property
+    def headline(self) -> str:
+        return f"No {self.noun} meets {'this rule' if len(self.rules) == 1 else 'these rules together'}"
+
     def __str__(self) -> str:
-        opening = (
-            "No portfolio meets this rule:"
-            if len(self.rules) == 1
-            else "No portfolio meets these rules together:"
-        )
-        return "\n".join([opening, *(f"- {r.description}. {r.advice}" for r in self.relaxations)])
+        return "\n".join([f"{self.headline}:", *(f"- {r.description}. {r.advice}" for r in self.relaxations)])
 
     def to_dict(self) -> dict[str, Any]:
         """The form that ``results.json`` and ``healthfolio solve --json`` use."""

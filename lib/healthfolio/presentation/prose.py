@@ -107,9 +107,7 @@ class Prose:
         return f"{self.health(lost)}{share}" if lost else "no health"
 
     def conflict(self, conflict: Infeasible) -> str:
-        opening = (
-            f"**No portfolio meets {'this rule' if len(conflict.rules) == 1 else 'these rules together'}.**"
-        )
+        opening = f"**{conflict.headline}.**"
         if len(conflict.rules) > 1 and all(relaxation.enough for relaxation in conflict.relaxations):
             opening += " Any one of the changes below is enough."
         lines = [f"- {escape(r.description)}. {escape(r.advice)}" for r in conflict.relaxations]

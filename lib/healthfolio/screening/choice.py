@@ -84,7 +84,8 @@ class Choice:
         if self.floor is None or population.free.least > limit:
             least = self.least if math.isfinite(self.least) else population.free.least
             return Infeasible(
-                [raised(least, "plan" if least == population.free.least else "plan that meets the floor")]
+                [raised(least, "plan" if least == population.free.least else "plan that meets the floor")],
+                "plan",
             )
         highest = population.egalitarian(budget, max_ratio=self.max_ratio).worst
         advice = f"Lowering it to {number(math.floor(tidy(highest * 1e6)) / 1e6, 6)} would do."
@@ -95,4 +96,6 @@ class Choice:
             advice = f"No strategy{capped} gives that much at a prior of {percent(short[-1])}. {advice}"
         rule = f"Floor: at least {number(self.floor, exact=True)} {units.effect} per patient in every segment"
         lowered = Relaxation(Floor("effect", self.floor), rule, advice, amount=highest)
-        return Infeasible([lowered] if short else [raised(self.least, "plan that meets the floor"), lowered])
+        return Infeasible(
+            [lowered] if short else [raised(self.least, "plan that meets the floor"), lowered], "plan"
+        )
