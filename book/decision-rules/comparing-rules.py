@@ -49,6 +49,7 @@ study = Study(
     currency,
     effect_unit,
     sheet,
+    labels=[region_column, audience_column, priority_column],
 )
 say, show, plot = study.say, study.show, study.plot
 

@@ -44,6 +44,7 @@ study = Study(
     currency,
     effect_unit,
     sheet,
+    labels=[region_column],
 )
 say, show, plot = study.say, study.show, study.plot
 
@@ -98,7 +99,12 @@ study.record(allocation, opportunity_loss=loss)
 
 # %% tags=["remove-input", "summary"]
 Markdown(
-    f"Every region must get at least {say.count(minimum, 'option') if minimum else '0 options'}. "
+    (
+        f"Here a region means a group in the column {say.name(region_column)}. "
+        if region_column.lower() != "region"
+        else ""
+    )
+    + f"Every region must get at least {say.count(minimum, 'option') if minimum else '0 options'}. "
     f"{say.outcome(allocation, budget)} The rule costs **{say.loss(benchmark, allocation)}**, against the "
     f"{say.health(benchmark.effect)} that the same budget could yield without it."
 )

@@ -43,6 +43,7 @@ study = Study(
     currency,
     effect_unit,
     sheet,
+    labels=[priority_column],
 )
 say, show, plot = study.say, study.show, study.plot
 

@@ -59,6 +59,9 @@ study = PortfolioStudy(
     currency,
     effect_unit,
     sheet,
+    checks=PortfolioStudy.checks(
+        rules, divisible, weight_column, weights, today_column
+    ),
 )
 say, show = study.say, study.show
 if rules is None:

@@ -1,6 +1,7 @@
 """From the starter files to the report and the workbook, as an analyst would go."""
 
 import json
+import re
 
 import openpyxl
 import pytest
@@ -58,3 +59,27 @@ def test_a_conflict_leaves_no_old_recommendation_behind(rerun, own, tmp_path):
     results, _ = rerun("your-portfolio", 3, budget=1500, rules="[{at_least: 2}]", **own)
     assert results["conflict"][0]["amount"] == 3000.5
     assert list(sheets(tmp_path / "out")) == ["No portfolio", "Inputs"]
+
+
+def test_bad_cells_in_every_column_that_is_used_are_listed_at_once(tmp_path, capsys):
+    (tmp_path / "plan.csv").write_text(
+        "name,cost,effect,hours,region,part,need,funded_today,unused\n"
+        "a,tbc,1,5,N,no,high,no,?\nb,1,1,lots,,no,high,no,\nc,1,1,5,N,half,hihg,maybe,1"
+    )
+    settings = {
+        "data": tmp_path / "plan.csv",
+        "rules": "[{limit: hours, amount: 9}, {floor: cost, amount: 0}, {at_least: 1, per: region}]",
+        "divisible": "part",
+        "weight_column": "need",
+        "weights": "{high: 2}",
+    }
+    pairs = [word for name, value in settings.items() for word in ("-p", name, str(value))]
+    assert main(["run", "your-portfolio", *pairs, "--out", str(tmp_path / "out")]) == 2
+    assert re.findall(r"row (\d), column '(\w+)'", capsys.readouterr().err) == [
+        ("2", "cost"),
+        ("3", "hours"),
+        ("3", "region"),
+        ("4", "part"),
+        ("4", "need"),
+        ("4", "funded_today"),
+    ]

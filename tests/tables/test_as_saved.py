@@ -173,8 +173,19 @@ def test_the_first_sheet_that_will_do_is_read(tmp_path, programmes):
         hf.read_options(tmp_path / "plan.xlsx")
 
 
-def test_three_decimals_in_a_plain_file_are_decimals(read):
-    assert read("name,cost,effect\na,5,7.143").effect.tolist() == [7.143]
+@pytest.mark.parametrize("delimiter", ",\t|")
+def test_a_point_before_three_digits_is_never_guessed_in_silence(read, delimiter):
+    def table(*rows):
+        return read("\n".join(["name cost effect", *rows]).replace(" ", delimiter))
+
+    with pytest.raises(hf.InputError, match=r"row 2, column 'cost': '120.000' could be 120000 or 120"):
+        table("a 120.000 5", "b 850 4")
+    for cost, effect in [("5", "7.143"), ("450000", "2.500")]:
+        with pytest.warns(hf.InputWarning, match=f"'{effect}' was read as a decimal"):
+            assert table(f"a {cost} {effect}").effect.tolist() == [float(effect)]
+    with collected_notes() as notes:
+        assert table("a 120.000 0.500").cost.tolist() == [120]
+    assert notes == []
 
 
 def test_all_bad_cells_are_reported_by_the_row_that_the_user_sees(read):
@@ -270,3 +281,20 @@ def test_a_file_past_the_limit_is_refused(tmp_path):
         file.truncate(files.MOST_BYTES + 1)
     with pytest.raises(hf.InputError, match="limit of 200 MB"):
         hf.read_options(tmp_path / "huge.csv")
+
+
+def test_the_faults_of_every_rule_are_reported_at_once_and_once_each(read):
+    problem = hf.Problem(read("name,cost,effect,hours,region\na,1,1,lots,N\nb,1,1,2,"))
+    with pytest.raises(hf.InputError) as error:
+        problem.add(hf.Limit("hours", 5), hf.Floor("hours", 1), hf.AtLeast(1, per="region"), hf.MustFund("z"))
+    faults = str(error.value).splitlines()
+    assert len(faults) == 3
+    for place, fault in zip(["row 3, column 'region'", "row 2, column 'hours'", "'z'"], faults, strict=True):
+        assert place in fault
+
+
+def test_the_bad_cells_of_every_table_of_a_package_are_reported_at_once(tmp_path):
+    (tmp_path / "interventions.csv").write_text("name,cases,cost,effect,drug_cost\na,many,1,1,1")
+    (tmp_path / "staff.csv").write_text("cadre,minutes\nnurse,few")
+    with pytest.raises(hf.InputError, match=r"(?s)'many'.*'few'"):
+        benefits.read_package(tmp_path)

@@ -1,6 +1,7 @@
 """The tables that describe a benefits package, checked against each other."""
 
 from dataclasses import dataclass, field, fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -98,16 +99,17 @@ def read_package(
             sources = {"interventions": (path, None)}
     else:
         sources = {"interventions": (path, None)}
-    tables = {}
+    readers = {}
     for title, (file, sheet) in sources.items():
-        if (key := heading(title)) in tables:
+        if (key := heading(title)) in readers:
             raise InputError(f"{path} has more than one table called {key!r}.")
         if key in wanted:
             labels, numbers = _COLUMNS.get(key) or (
                 [name],
                 ["cases", cost, effect, "drug_cost", "max_coverage"],
             )
-            tables[key] = read_table(
+            readers[key] = partial(
+                read_table,
                 file,
                 sheet=sheet,
                 labels=labels,
@@ -115,6 +117,7 @@ def read_package(
                 is_numeric=lambda column: heading(column).endswith(_MINUTES),
                 may_be_empty=key != wanted[0],
             )
+    tables = dict(zip(readers, columns.check_together(*readers.values()), strict=True))
     columns.refuse_near_misses(
         str(path), list(sources), [key for key in wanted if key not in tables], "table"
     )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -17,6 +17,7 @@ from healthfolio.engines import solver
 from healthfolio.engines.programme import ROUNDING, Indices, Mask, Programme, Solution, Vector, total
 from healthfolio.errors import InputError, SolverError
 from healthfolio.tables.cells import checked_number
+from healthfolio.tables.columns import check_together
 from healthfolio.tables.options import Options
 from healthfolio.units import Units, listing, tidy
 
@@ -85,7 +86,7 @@ class Model:
     @cached_property
     def rows(self) -> list[Rows]:
         """Each rule's rows, in the order that they have at the top of the programme."""
-        return [rule.rows(self.variables) for rule in self.rules]
+        return check_together(*(partial(rule.rows, self.variables) for rule in self.rules))
 
     @cached_property
     def programme(self) -> Programme:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from healthfolio.core.variables import Variables
 from healthfolio.engines.programme import ROUNDING, Vector
 from healthfolio.errors import InputError, suggest
 from healthfolio.tables import columns
-from healthfolio.tables.cells import category, checked_number, to_text
+from healthfolio.tables.cells import category, checked_number, is_blank, to_text
 from healthfolio.tables.options import Options
 
 
@@ -51,18 +52,25 @@ class WeightedEffect(Objective):
             raise InputError(f"The weights give one label twice: {', '.join(map(repr, self.weights))}.")
         object.__setattr__(self, "weights", weights)
 
-    def per_option(self, options: Options) -> Vector:
-        frame = options.frame
+    def check(self, frame: pd.DataFrame) -> None:
         if self.weights is None:
             columns.numbers(frame, self.column, least=0)
+            return
+        known = set(map(category, self.weights))
+        faults = [
+            (i, f"{to_text(cell)!r} has no weight. {suggest(to_text(cell), self.weights, 'weighted labels')}")
+            for i, cell in enumerate(columns.require(frame, self.column).tolist())
+            if not is_blank(cell) and category(cell) not in known
+        ]
+        columns.check_together(
+            lambda: columns.texts(frame, self.column), lambda: columns.refuse(frame, self.column, faults)
+        )
+
+    def per_option(self, options: Options) -> Vector:
+        self.check(options.frame)
+        if self.weights is None:
             return options.numbers(self.column)
         known = {category(label): weight for label, weight in self.weights.items()}
-        faults = [
-            (i, f"{label!r} has no weight. {suggest(label, self.weights, 'weighted labels')}")
-            for i, label in enumerate(columns.texts(frame, self.column))
-            if category(label) not in known
-        ]
-        columns.refuse(frame, self.column, faults)
         result = np.empty(len(options))
         for label, members in options.groups(self.column).items():
             result[members] = known[category(label)]

@@ -1,9 +1,9 @@
 """A chapter's view of an analyst's own options and rules."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from healthfolio import datasets
@@ -11,6 +11,7 @@ from healthfolio.core.objectives import NetBenefit, WeightedEffect
 from healthfolio.core.problem import Problem, model_of
 from healthfolio.core.review import Review, review
 from healthfolio.core.written import checked_rules, rules_from
+from healthfolio.engines.programme import Vector
 from healthfolio.errors import InputError
 from healthfolio.presentation.review import ReviewViews
 from healthfolio.presentation.tables import Table
@@ -40,6 +41,28 @@ class PortfolioStudy(Study):
             self.costs.to_dict() == shipped.cost.to_dict()
             and self.effects.to_dict() == shipped.effect.to_dict()
         )
+
+    @staticmethod
+    def checks(
+        rules: list[dict[str, Any]] | None,
+        divisible: bool | str,
+        weight_column: str | None,
+        weights: Mapping[str, float] | None,
+        today_column: str | None,
+    ) -> list[columns.Check]:
+        """A check for each further column that these parameters use."""
+        found: list[columns.Check] = []
+        for rule in checked_rules(rules or []):
+            found += [
+                partial(columns.numbers, column=rule[kind]) for kind in ("limit", "floor") if kind in rule
+            ]
+            labels = filter(None, [rule.get("per"), *rule.get("where", ())])
+            found += [partial(columns.texts, column=label) for label in labels]
+        if isinstance(divisible, str):
+            found.append(partial(columns.flags, column=divisible))
+        if weight_column is not None:
+            found.append(WeightedEffect(weight_column, weights).check)
+        return [*found, partial(_funded_today, column=today_column)]
 
     def usual_rules(self) -> list[dict[str, Any]]:
         return checked_rules(read_settings(datasets.DISTRICT_RULES)["rules"]) if self.data is None else []
@@ -92,7 +115,8 @@ class PortfolioStudy(Study):
 
     def review(self, problem: Problem, budget: float, today_column: str | None = None) -> ReviewViews:
         """Solve, ask a meeting's questions, and record the answers for ``results.json`` and the workbook."""
-        found = review(problem, budget, self._today(today_column))
+        today = _funded_today(self.options, today_column)
+        found = review(problem, budget, None if today is None else pd.Series(today, self.costs.index))
         views = ReviewViews(found, pd.concat([self.costs, self.effects], axis=1), self.units, self._measure)
         self.allocation = found.allocation
         recorder.record(found.allocation.to_dict() | self._results(found), self._hash, sheets=views.sheets())
@@ -110,17 +134,17 @@ class PortfolioStudy(Study):
             "gain_over_today": found.today and self.loss(found.allocation, found.today),
         }
 
-    def _today(self, column: str | None) -> pd.Series | None:
-        """Yes, no, or a share from 0 to 1."""
-        if column is None and TODAY not in map(heading, self.options.columns):
-            columns.refuse_near_misses(header_of(self.options), self.options.columns, [TODAY], "column")
-            return None
-        cells = columns.require(self.options, column or TODAY)
-        shares = cells.astype(object).map(
-            lambda cell: cell if to_flag(cell) is None else float(bool(to_flag(cell)))
-        )
-        try:
-            values = columns.numbers(self.options.assign(**{cells.name: shares}), cells.name, least=0, most=1)
-        except InputError as error:
-            raise InputError(f"{error}\nWrite yes, no, or the share that is funded, from 0 to 1.") from None
-        return pd.Series(np.asarray(values), self.costs.index)
+
+def _funded_today(options: pd.DataFrame, column: str | None) -> Vector | None:
+    """Yes, no, or a share from 0 to 1."""
+    if column is None and TODAY not in map(heading, options.columns):
+        columns.refuse_near_misses(header_of(options), options.columns, [TODAY], "column")
+        return None
+    cells = columns.require(options, column or TODAY)
+    shares = cells.astype(object).map(
+        lambda cell: cell if to_flag(cell) is None else float(bool(to_flag(cell)))
+    )
+    try:
+        return columns.numbers(options.assign(**{cells.name: shares}), cells.name, least=0, most=1)
+    except InputError as error:
+        raise InputError(f"{error}\nWrite yes, no, or the share that is funded, from 0 to 1.") from None

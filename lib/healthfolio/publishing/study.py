@@ -25,7 +25,7 @@ from healthfolio.tables import columns
 from healthfolio.tables.cells import category
 from healthfolio.tables.files import FilePath, read_bytes
 from healthfolio.tables.notes import collected_notes
-from healthfolio.tables.options import read_options
+from healthfolio.tables.options import checked_options
 from healthfolio.units import Units, count, difference
 
 
@@ -94,7 +94,8 @@ class Study(BaseStudy):
     """A table of options with its column names and units, so that a chapter states them once.
 
     With no ``data`` it is the ten illustrative programmes. ``say``, ``show`` and ``plot`` make the chapter's
-    phrases, tables and figures in its units. ``costs`` and ``effects`` are Series by option.
+    phrases, tables and figures in its units. ``costs`` and ``effects`` are Series by option. The columns of
+    ``labels`` are checked, and any ``checks`` run, as the file is read, so that one error lists all its bad cells.
     """
 
     shipped = TEN_PROGRAMMES
@@ -109,10 +110,14 @@ class Study(BaseStudy):
         currency: str = "$",
         effect_unit: str = "QALYs",
         sheet: str | None = None,
+        *,
+        labels: Sequence[str] = (),
+        checks: Sequence[columns.Check] = (),
     ) -> None:
         path = self.shipped if data is None else data
         self.data = data
-        self.options = read_options(path, name=name, cost=cost, effect=effect, sheet=sheet)
+        checks = [*(partial(columns.texts, column=label) for label in labels), *checks]
+        self.options = checked_options(path, name, cost, effect, sheet, checks)
         self._problem = partial(
             Problem, self.options, cost, effect, name=name, currency=currency, effect_unit=effect_unit
         )

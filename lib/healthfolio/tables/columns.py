@@ -15,19 +15,21 @@ from healthfolio.tables.cells import LARGEST, category, heading, is_blank, to_fl
 from healthfolio.tables.source import file_of, header_of, readings_of, row_of
 
 Value = TypeVar("Value")
+Check = Callable[[pd.DataFrame], Any]  # raises InputError for a table's bad cells
 _MOST_FAULTS = 200  # in one column
 
 
-def check_together(*checks: Callable[[], Any]) -> None:
-    """Run every check, so that one error lists all the faults."""
-    faults = []
+def check_together(*checks: Callable[[], Any]) -> list[Any]:
+    """Run every check, so that one error lists all the faults. With none, give what each returned."""
+    results, faults = [], []
     for check in checks:
         try:
-            check()
+            results.append(check())
         except InputError as error:
-            faults.append(str(error))
+            faults += str(error).split("\n")
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError("\n".join(dict.fromkeys(faults)))
+    return results
 
 
 def require(frame: pd.DataFrame, column: str) -> pd.Series:

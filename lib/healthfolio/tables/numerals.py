@@ -19,6 +19,7 @@ _WITH_A_POINT = {"$", "USD", "GBP"}
 _MINUS = str.maketrans(dict.fromkeys("−–‑‒﹣－", "-"))
 _PLAIN_COLUMN = re.compile(r"[0-9.eE+\n-]*")
 _SURE_POINT = re.compile(r"(?m)^(?![+-]?[1-9]\d{0,2}\.\d{3}$).*\.")
+_EITHER = re.compile(r"(?m)^[+-]?[1-9]\d{0,2}\.\d{3}$")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -83,6 +84,10 @@ class Numerals:
             self.marks = Counter(
                 mark for text in self.texts if len(self.values[text]) == 1 for mark in self.values[text]
             )
+
+    def unsettled(self) -> list[str]:
+        """The cells such as ``1.234``, if nothing else in the column shows its decimal mark."""
+        return [] if self.marks else _EITHER.findall("\n".join(self.texts))
 
     def readings(self, shown: Counter[str], usual: str | None) -> dict[str, Reading] | None:
         """Each text's meaning, or None if all are plain numbers with nothing to interpret.

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import partial
 from typing import Any, Self
 
@@ -36,17 +36,28 @@ def read_options(
     fault raises ``InputError`` with the file, row and column. ``sheet`` picks a workbook's sheet; the
     default is the first that has those columns. A row of totals is set aside, with an ``InputWarning``.
     """
-    frame = read_table(
+    return checked_options(path, name, cost, effect, sheet)
+
+
+def checked_options(
+    path: FilePath,
+    name: str | None,
+    cost: str | None,
+    effect: str | None,
+    sheet: str | None,
+    checks: Sequence[columns.Check] = (),
+) -> pd.DataFrame:
+    """As ``read_options``, for a caller that knows which other columns it will use."""
+    required = [partial(columns.require, column=given) for given in (name, cost, effect) if given]
+    return read_table(
         path,
         sheet=sheet,
         labels=[name or "name"],
         numbers=[cost or "cost", effect or "effect"],
         others=_USUAL,
         unique=True,
+        checks=[*required, *checks],
     )
-    for given in filter(None, (name, cost, effect)):
-        columns.require(frame, given)
-    return frame
 
 
 class Options:

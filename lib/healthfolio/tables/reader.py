@@ -36,12 +36,14 @@ def read_table(
     unique: bool = False,
     may_be_empty: bool = False,
     unnamed_first: str | None = None,
+    checks: Sequence[columns.Check] = (),
 ) -> pd.DataFrame:
     """Find a header and read the rows under it. Columns that hold only numbers become numbers.
 
     ``labels``, ``numbers`` and ``others`` are the columns to look for, and get these spellings. Those of the first
     two that are there, and any that ``is_numeric`` picks, are checked together. The last label names a row, and
     may have to be ``unique``. R writes row names under a blank heading: ``unnamed_first`` is what to call those.
+    The faults that any further ``checks`` find are listed with the rest.
     """
     if not isinstance(path, str | PathLike):
         raise InputError(f"Expected the path of a file, not {type(path).__name__}.")
@@ -93,5 +95,6 @@ def read_table(
         ),
         *(partial(columns.numbers, frame, name) for name in frame.columns if name in figures),
         *(partial(refuse_split_numbers, frame, name) for name in figures if delimiter == ","),
+        *(partial(check, frame) for check in checks),
     )
     return frame

@@ -34,12 +34,24 @@ def typed_frame(
     }
     # Codes such as 1.2 and lists such as 3,4 say nothing about the decimal mark, so known figures speak alone.
     shown = sum((numerals[name].marks for name in figures or numerals if name in numerals), Counter[str]())
+    ungrouped = not shown and any(
+        re.search(r"\d{4}", text) for name in figures if name in numerals for text in numerals[name].texts
+    )
     source.rows, source.readings, typed = rows, {}, {}
     for name, own in cells.items():
         readings = None
         if name in numerals:
             among_numbers = len(numerals[name].texts) + own.count(None) < len(own)
-            readings = numerals[name].readings(shown, None if among_numbers else usual_mark)
+            unsettled = [] if shown else numerals[name].unsettled()
+            # Spreadsheets that write 120.000 for a round sum also save with tabs and commas.
+            like_thousands = not ungrouped and any(cell.endswith("00") for cell in unsettled)
+            usual = None if among_numbers or like_thousands else usual_mark
+            readings = numerals[name].readings(shown, usual)
+            if usual and unsettled:
+                note(
+                    f"{source}, column {name!r}: {unsettled[0]!r} was read as a decimal. "
+                    "If its point marks thousands, remove the points."
+                )
             if cell := numerals[name].assumed:
                 note(
                     f"{source}, column {name!r}: {cell!r} was read as a decimal, like figures in other columns."
