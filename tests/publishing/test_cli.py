@@ -1,6 +1,9 @@
 import hashlib
 import json
+import os
 import re
+import subprocess
+import sys
 
 import nbformat
 import pytest
@@ -25,6 +28,16 @@ def test_list_gives_each_chapter_with_its_defaults(capsys):
         r'rule-4-youth-services: Rule 4.*\n.*data.*\n.*budget +900000.*\n.*group +"Youth"',
         capsys.readouterr().out,
     )
+
+
+def test_a_closed_pipe_ends_the_command_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        outcome = subprocess.run(
+            [sys.executable, "-m", "healthfolio", "list"], stdout=pipe, stderr=subprocess.PIPE
+        )
+    assert (outcome.returncode, outcome.stderr) == (1, b"")
 
 
 def test_solve_prints_text_or_json(capsys):

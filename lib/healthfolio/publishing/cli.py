@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import os
 import shlex
 import sys
 from collections.abc import Sequence
@@ -31,7 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with collected_notes() as notes:
             try:
-                return arguments.command(arguments)
+                code = arguments.command(arguments)
+                sys.stdout.flush()
+                return code
             finally:
                 for text in notes:
                     print(f"Note: {text}", file=sys.stderr)
@@ -42,6 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except ModuleNotFoundError as error:
         advice = 'In a copy of the project, run: pip install ".[book]"'
         return _stop(f"This command needs the book extra, and {error.name} is missing. {advice}", FAILURE)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILURE
     except KeyboardInterrupt:
         return _stop("Interrupted.", INTERRUPTED)
 
