@@ -83,3 +83,15 @@ def test_bad_cells_in_every_column_that_is_used_are_listed_at_once(tmp_path, cap
         ("4", "need"),
         ("4", "funded_today"),
     ]
+
+
+def test_the_workbook_keeps_every_option_and_has_room_for_its_text(rerun, tmp_path):
+    (tmp_path / "plan.csv").write_text(f"name,cost,effect\nInteractions,5,3\nb,4,2\n{'long ' * 30},99,1")
+    rules = "[{interaction: [Interactions, b], cost: -1}]"
+    rerun("your-portfolio", data=tmp_path / "plan.csv", budget=8, rules=rules)
+    book = sheets(tmp_path / "out")
+    assert [row[4] for row in book["Options"]] == ["Cost funded", 5, 4, 0, -1]
+    assert ("Net cost ($)", 8) in book["Summary"]
+    assert (
+        openpyxl.load_workbook(tmp_path / "out/your-portfolio.xlsx")["Options"].row_dimensions[4].height == 45
+    )

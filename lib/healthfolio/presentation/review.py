@@ -128,17 +128,18 @@ class ReviewViews:
         found, effect = self._review, self._units.effect
         cash, plain = '"' + self._units.currency.replace('"', "") + '"#,##0.00', "#,##0.00##"
         best = found.allocation
+        money = f" ({self._units.currency})" if self._units.currency else ""
         summary = [
-            ("Budget", found.budget),
-            ("Net cost", best.cost),
-            ("Unspent", difference(found.budget, best.cost)),
+            (f"Budget{money}", found.budget),
+            (f"Net cost{money}", best.cost),
+            (f"Unspent{money}", difference(found.budget, best.cost)),
         ]
         summary += [(f"Effect ({effect})", best.effect)] + [
             (f"Objective ({self._measure})", best.objective)
         ] * bool(self._measure)
         if found.today is not None:
             summary += [
-                ("Net cost today", found.today.cost),
+                (f"Net cost today{money}", found.today.cost),
                 (f"Effect today ({effect})", found.today.effect),
             ]
         options = pd.DataFrame(
@@ -160,7 +161,8 @@ class ReviewViews:
             for k in ("cost", "effect")
         ]
         if any(joint):
-            options.loc["Interactions", ["Cost funded", f"Effect funded ({effect})"]] = joint
+            row = pd.DataFrame([joint], ["Interactions"], ["Cost funded", f"Effect funded ({effect})"])
+            options = pd.concat([options, row]).rename_axis("Option")
         tables = {
             "Summary": pd.DataFrame(
                 [*summary, ("Status", best.status)], columns=["Figure", "Value"]

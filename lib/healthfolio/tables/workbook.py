@@ -1,6 +1,7 @@
 """Write tables as a formatted workbook, in which text stays text."""
 
 import io
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, TypedDict
 
@@ -11,6 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 _WIDEST, _LONGEST = 70, 32_767  # characters in a column's width, and in a cell
+_LINE, _TALLEST = 15, 409  # points in a line of text, and in a row
 
 
 class Sheet(TypedDict):
@@ -36,21 +38,31 @@ def workbook_bytes(sheets: Mapping[str, Sheet]) -> bytes:
         for place, name in enumerate(sheet["columns"], start=1):
             values = [name, *(row[place - 1] for row in sheet["rows"])]
             for number, value in enumerate(values, start=1):
-                _write(page.cell(number, place), value, sheet["formats"].get(name, "General"))
+                _write(page.cell(number, place), value, sheet["formats"].get(name))
             width = max(
                 len(f"{v:,.2f}") + 3 if isinstance(v, int | float) else len(str(v or "")) for v in values
             )
             page.column_dimensions[get_column_letter(place)].width = min(_WIDEST, width + 3)
             head = page.cell(1, place)
-            head.font, head.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="0072B2")
-            head.alignment = Alignment(horizontal="right" if name in sheet["formats"] else "left")
+            head.font = Font(head.font.name, head.font.size, bold=True, color="FFFFFF")
+            head.fill = PatternFill("solid", fgColor="0072B2")
+        for number, row in enumerate(sheet["rows"], start=2):
+            # Not every program makes a row tall enough for its wrapped text.
+            if (lines := max(map(_lines, row))) > 1:
+                page.row_dimensions[number].height = min(_TALLEST, _LINE * lines)
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
 
 
-def _write(cell: Any, value: Any, number_format: str) -> None:
-    cell.alignment = Alignment(vertical="top", wrap_text=isinstance(value, str))
+def _lines(value: Any) -> int:
+    parts = value[:_LONGEST].splitlines() if isinstance(value, str) else []
+    return sum(len(textwrap.wrap(part, _WIDEST - 3)) or 1 for part in parts)
+
+
+def _write(cell: Any, value: Any, number_format: str | None) -> None:
+    side = "right" if number_format else "left"
+    cell.alignment = Alignment(side, "top", wrap_text=isinstance(value, str), indent=int(not number_format))
     if isinstance(value, str):
         text = ILLEGAL_CHARACTERS_RE.sub("\ufffd", value)
         cell.value = text if len(text) <= _LONGEST else f"{text[: _LONGEST - 1]}…"
@@ -59,4 +71,4 @@ def _write(cell: Any, value: Any, number_format: str) -> None:
             text.startswith(("=", "+", "-", "@")),
         )  # not a formula, even if edited
     else:
-        cell.value, cell.number_format = value, number_format
+        cell.value, cell.number_format = value, number_format or "General"
