@@ -39,7 +39,7 @@ def _at_level(
 ) -> tuple[Vector | None, Programme]:
     """Solve by cutting planes: add the mean of the current answer's worst draws as a row, and repeat."""
     cost, budget, probability = scenarios.variables.cost, scenarios.budget, scenarios.draws.probability
-    allowance = max(0.0, -level) * max(0.0, (cost.clip(0).sum(axis=1) - budget) @ probability)
+    allowance = max(0.0, -level) * max(0.0, float((cost.clip(0).sum(axis=1) - budget) @ probability))
     tail = max(min(1.0, 1 - level), 1e-12)
     for _ in range(_MOST_CUTS * (5 if level == confidence else 1)):
         x = optimum(programme)

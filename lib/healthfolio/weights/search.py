@@ -105,7 +105,8 @@ class Search:
             lead += rivals[scores.argmax(axis=1)] - best
             weakest = lead.argmin(axis=1)
             alive = lead[np.arange(len(rows)), weakest] <= play * TIE
-            rows, best, lead, scores, weakest = (part[alive] for part in (rows, best, lead, scores, weakest))
+            rows, weakest = rows[alive], weakest[alive]
+            best, lead, scores = best[alive], lead[alive], scores[alive]
         hopeful[rows] = True
         return hopeful
 
