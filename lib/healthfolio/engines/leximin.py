@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # its slow submodules load on first use
 
 from healthfolio.engines.programme import TIE, Indices, Vector
 
@@ -67,13 +67,13 @@ class Leximin:
 
         def too_dear(level: int) -> bool:
             trial = prices[:, np.r_[targets[:slot], np.full(len(free) - slot, level)]]
-            return bool(trial[linear_sum_assignment(trial)].sum() > money)
+            return bool(trial[scipy.optimize.linear_sum_assignment(trial)].sum() > money)
 
         for slot in range(len(free)):
             above = range(targets[slot] + 1, len(levels))
             if above and not too_dear(above[0]):
                 targets[slot:] += bisect_left(above, True, key=too_dear)
         result = np.array(picks)
-        who, which = linear_sum_assignment(prices[:, targets])
+        who, which = scipy.optimize.linear_sum_assignment(prices[:, targets])
         result[free] += places[who, targets[which]]
         return result

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # its slow submodules load on first use
 
 from healthfolio.core.conflict import Infeasible
 from healthfolio.core.problem import Problem
@@ -83,5 +83,5 @@ def _sample(draws: Draws | pd.DataFrame) -> Draws:
 
 
 def _check(within: int, size: int) -> Check:
-    interval = stats.binomtest(within, size).proportion_ci()
+    interval = scipy.stats.binomtest(within, size).proportion_ci()
     return Check(within / size, float(interval.low), float(interval.high), size)

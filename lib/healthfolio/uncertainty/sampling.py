@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # its slow submodules load on first use
 
 from healthfolio.engines.programme import Vector
 from healthfolio.errors import InputError
@@ -161,8 +161,10 @@ def _transformed(estimates: pd.DataFrame, column: str, usual: str, normals: Vect
             variance = math.log1p((error / mean) ** 2)
             result[:, i] = mean * np.exp(math.sqrt(variance) * z - variance / 2)
         elif family == "gamma":
-            result[:, i] = stats.gamma.ppf(stats.norm.cdf(z), (mean / error) ** 2, scale=error**2 / mean)
+            result[:, i] = scipy.stats.gamma.ppf(
+                scipy.stats.norm.cdf(z), (mean / error) ** 2, scale=error**2 / mean
+            )
         else:
             weight = mean * (1 - mean) / error**2 - 1
-            result[:, i] = stats.beta.ppf(stats.norm.cdf(z), mean * weight, (1 - mean) * weight)
+            result[:, i] = scipy.stats.beta.ppf(scipy.stats.norm.cdf(z), mean * weight, (1 - mean) * weight)
     return result
