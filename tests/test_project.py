@@ -69,6 +69,12 @@ def test_the_python_examples_run(page, capsys):
     assert "B, E, F, H and J" in capsys.readouterr().out
 
 
+def test_a_code_fence_has_a_line_to_itself():
+    """Run into its command, a fence still renders, but as a command that begins with its language."""
+    pages = [SOURCE / "README.md", *SOURCE.glob("book/**/*.md"), *SOURCE.glob("book/*/*.py")]
+    assert [page.name for page in pages if re.search("```[^`\n]+```", page.read_text("utf-8"))] == []
+
+
 def test_the_examples_in_the_api_manual_run():
     examples = re.findall(
         r"```python\n(.*?)```", (SOURCE / "book/reference/api.md").read_text("utf-8"), re.DOTALL

@@ -54,7 +54,9 @@ record_table(record)
 # [Contributing](../reference/contributing.md#outside-data) says which files are needed. With those in
 # a folder, this command checks a row, given its word from the last column:
 #
-# ```bash HEALTHFOLIO_OUTSIDE_DATA=folder pytest --ignore tests/slow -k uganda_scenarios ```
+# ```bash
+# HEALTHFOLIO_OUTSIDE_DATA=folder pytest --ignore tests/slow -k uganda_scenarios
+# ```
 
 # %%
 outside_table()
