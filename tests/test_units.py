@@ -10,6 +10,7 @@ from healthfolio.units import Units, difference, listing, number, percent
         (Units("$").money(893_999.99), "$893,999.99"),
         (Units("£").money(-57.3), "−£57.30"),
         (Units("UGX").money(1200), "UGX 1,200"),
+        (Units("KES").with_currency("−55k"), "−KES 55k"),
         (Units("$", "QALYs").ratio(515_000 / 6.3), "$81,746 per QALY"),
         (Units("$", "DALYs averted").ratio(57.349), "$57.35 per DALY averted"),
         (Units("$", "lives saved").health(1), "1 life saved"),

@@ -1,9 +1,9 @@
 # %% [markdown]
 # # The most health, or the worst off first?
 #
-# You hold one budget for preventing a disease in a whole population. Most people are at low risk, and
-# a few at high risk. The [last chapter](test-and-treat.ipynb) gave you a Pareto frontier of
-# strategies for each level of risk, and you cannot afford the best for everyone. Who should get it?
+# You hold one budget for preventing a disease in a whole population. Some people are at more risk than
+# others. The [last chapter](test-and-treat.ipynb) gave you a Pareto frontier of strategies for each
+# level of risk. If you cannot afford the best for everyone, who should get it?
 #
 # A *utilitarian* would spend the money wherever it buys the most health. An *egalitarian* would spend
 # it first on those whose prospects are worst, even if it does little for them. This chapter follows
@@ -132,7 +132,8 @@ view.openings(plans)
 #
 # ### The cost of equity
 #
-# Solve both problems at every budget, from the cheapest plan to the healthiest. The aims agree at the
+# Solve both problems at evenly spaced budgets, from the cheapest plan to the healthiest. The lines
+# only join those points, and the true curves move in steps. The aims agree at the
 # two ends, where there is nothing to choose. Between them, the vertical gap is the *cost of equity*
 # in health, which earlier chapters call an opportunity loss. Its cost in money is what the
 # egalitarian plan spends beyond the least that would buy the same total. That is the horizontal gap,
@@ -248,7 +249,7 @@ Markdown(text)
 #
 # - **Leximin has no sense of proportion.** It will give up any amount of health among the better off
 #   for the least gain to a segment below them, however small that segment is.
-# - **The worst off are defined by expectation.** Those at highest risk are put first, but most of the
+# - **The worst off are defined by expectation.** Those who can expect least come first, but most of the
 #   people who will in fact fall ill may be in the large segments at lower risk.
 # - **The segments are your choice.** Splitting or merging them changes the egalitarian plan, and a
 #   segment of one person counts in full.

@@ -79,8 +79,12 @@ class Units:
         digits = number(abs(value), exact=exact)
         if len(digits.partition(".")[2]) == 1:
             digits += "0"
+        return self.with_currency(f"−{digits}" if value < 0 else digits)
+
+    def with_currency(self, amount: str) -> str:
+        """``−$5k`` or ``UGX 5k``, from an amount that is already written."""
         space = " " if self.currency[-1:].isalpha() else ""
-        return f"{'−' if value < 0 else ''}{self.currency}{space}{digits}"
+        return f"{'−' if amount.startswith('−') else ''}{self.currency}{space}{amount.removeprefix('−')}"
 
     def health(self, value: float) -> str:
         """``17.1 QALYs`` or ``1 QALY``."""

@@ -248,7 +248,7 @@ class PopulationViews:
                 x, y = (np.r_[0, np.cumsum(part)] for part in (people / people.sum(), people * people.index))
                 axes.plot(x, y / (abs(y[-1]) or 1), _DASHES[aim], color=colour, label=aim.capitalize())
                 facts.append(percent(round(people[people.index > 0].sum() / people.sum(), 12)))
-            axes.set_title(f"{self._units.currency}{brief(budget)}", size=10.5)
+            axes.set_title(self._units.with_currency(brief(budget)), size=10.5)
             axes.set_xticks([0, 0.5, 1])
             axes.xaxis.set_major_formatter(percentages())
         panels[0].yaxis.set_major_formatter(percentages())
